@@ -18,6 +18,9 @@ interface InstalledTrigger {
 
 const TRAIL_TRIGGERS = [
   { table: "trailbook_audit.entries", name: "trailbook_append_only" },
+  { table: "trailbook_audit.entries", name: "trailbook_backdated" },
+  { table: "trailbook_audit.entries", name: "trailbook_amended" },
+  { table: "trailbook_audit.entries", name: "trailbook_purged" },
   { table: "trailbook_audit.pending_links", name: "trailbook_record_links" },
 ];
 

@@ -1,6 +1,16 @@
 import { escapeIdentifier, type ClientBase } from "pg";
 
-const READABLE = ["entries", "unsealed", "logs", "leaves", "retention", "holds"];
+const READABLE = [
+  "entries",
+  "unsealed",
+  "logs",
+  "leaves",
+  "retention",
+  "holds",
+  "segments",
+  "segment_parts",
+  "segment_terms",
+];
 const CALLABLE = [
   "record_event",
   "record_external",

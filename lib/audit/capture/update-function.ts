@@ -1,6 +1,6 @@
 // Updates are most of what an application writes, and the general trigger spends most of its time
 // turning whole rows into JSON. A table therefore gets an update function written for its columns.
-// That handles the plain case, and hands every other row to the general code in sql/4-rows.sql.
+// That handles the plain case, and hands every other row to the general code in sql/04-rows.sql.
 
 import { createHash } from "node:crypto";
 import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";

@@ -47,13 +47,20 @@ export async function appendLeaves(
   }: { organizationId: string; ids: string[]; tree: TrustedTree; floor?: Date },
 ): Promise<void> {
   const { rows } = await client.query<EntryRow & { queued_id: string }>(
-    `with taken as (delete from trailbook_audit.unsealed where id = any($2) returning id)
+    `with taken as (delete from trailbook_audit.unsealed where organization_id = $1 and id = any($2) returning id)
      select taken.id as queued_id, entries.* from taken
      left join lateral (select * from trailbook_audit.entries where organization_id = $1 and id = taken.id limit 1) entries on true
      where (select true from trailbook_audit.leaves where organization_id = $1 and entry_id = taken.id) is null
      order by created_at, taken.id`,
     [organizationId, ids],
   );
+  // An entry that commits late belongs to a time that the search index may have covered already.
+  await client.query("select trailbook_audit.drop_segments($1, $2)", [
+    organizationId,
+    [...new Set(rows.map((row) => Number(row.created_at)))]
+      .filter(Number.isFinite)
+      .map((time) => new Date(time)),
+  ]);
   const seeds = randomBytes(SALT_BYTES * rows.length);
   const leaves = rows.map(({ queued_id: id, ...row }, offset) => {
     const index = tree.frontier.size;

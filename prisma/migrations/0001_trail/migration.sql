@@ -53,10 +53,9 @@ create table trailbook_audit.entries (
   primary key (organization_id, id)
 );
 
+-- Each of these costs every write. All other filters go through the search index, at the end of this file.
 create index entries_by_time on trailbook_audit.entries (organization_id, created_at, id);
 create index entries_by_record on trailbook_audit.entries (organization_id, resource_id, created_at, id);
-create index entries_by_actor on trailbook_audit.entries (organization_id, user_id, created_at);
-create index entries_by_type on trailbook_audit.entries (organization_id, lower(resource_type), created_at);
 create index entries_by_parent on trailbook_audit.entries using gin (parents jsonb_path_ops)
   where parents is not null;
 
@@ -78,8 +77,9 @@ create table trailbook_audit.audited_tables (
 
 -- Entries that wait for the sealer. A queue, since neither ids nor times are in commit order.
 create table trailbook_audit.unsealed (
-  id uuid primary key,
-  organization_id text collate "C" not null
+  id uuid,
+  organization_id text collate "C",
+  primary key (organization_id, id)
 ) with (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 2000, vacuum_truncate = false);
 
 -- Each organization's Merkle log. Nothing here is trusted unless the signing key vouches for it.
@@ -152,3 +152,36 @@ create table trailbook_audit.idempotency_keys (
   entry_id uuid not null,
   primary key (organization_id, key_digest)
 );
+
+-- The search index; see lib/audit/search-index. It is derived from the entries, and a time that no
+-- segment covers is read from them instead. A segment is never changed, only dropped.
+create table trailbook_audit.segments (
+  organization_id text collate "C",
+  id uuid,
+  -- It has every entry from starts_at up to, but not at, ends_at.
+  starts_at timestamptz(3) not null,
+  ends_at timestamptz(3) not null check (ends_at > starts_at),
+  size integer not null,
+  primary key (organization_id, id),
+  unique (organization_id, ends_at)
+);
+
+create table trailbook_audit.segment_parts (
+  organization_id text collate "C",
+  segment_id uuid,
+  name text collate "C",
+  data bytea not null,
+  primary key (organization_id, segment_id, name),
+  foreign key (organization_id, segment_id) references trailbook_audit.segments on delete cascade
+);
+
+-- A segment's terms in order, some dozens to a row, each with the entries that have it.
+create table trailbook_audit.segment_terms (
+  organization_id text collate "C",
+  segment_id uuid,
+  last_term text collate "C",
+  terms text[] collate "C" not null,
+  postings bytea[] not null,
+  primary key (organization_id, segment_id, last_term),
+  foreign key (organization_id, segment_id) references trailbook_audit.segments on delete cascade
+) with (toast_tuple_target = 4080);

@@ -1,0 +1,40 @@
+-- A segment of the search index is dropped as soon as it no longer has exactly the entries of its time.
+
+create or replace function trailbook_audit.drop_segments(organization text, moments timestamptz[]) returns void
+language plpgsql as $$
+declare
+  earliest timestamptz := (select min(moment) from unnest(moments) moment);
+begin
+  delete from trailbook_audit.segments
+  where organization_id = organization and ends_at > earliest
+    and exists (select from unnest(moments) moment where moment >= starts_at and moment < ends_at);
+end $$;
+
+create or replace function trailbook_audit.drop_segment_of_new() returns trigger
+language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  perform trailbook_audit.drop_segments(new.organization_id, array[new.created_at]);
+  return null;
+end $$;
+
+-- In the same transaction, so that no word of an erased value outlives the erasure.
+create or replace function trailbook_audit.drop_segments_of_old() returns trigger
+language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+begin
+  perform trailbook_audit.drop_segments(organization_id, array_agg(distinct created_at))
+  from old_entries group by organization_id;
+  return null;
+end $$;
+
+-- Only the owner can date an entry before its transaction. The sealer sees to those that commit late.
+create or replace trigger trailbook_backdated after insert on trailbook_audit.entries
+  for each row when (new.created_at < now() - interval '1 second')
+  execute function trailbook_audit.drop_segment_of_new();
+
+create or replace trigger trailbook_amended after update on trailbook_audit.entries
+  referencing old table as old_entries
+  for each statement execute function trailbook_audit.drop_segments_of_old();
+
+create or replace trigger trailbook_purged after delete on trailbook_audit.entries
+  referencing old table as old_entries
+  for each statement execute function trailbook_audit.drop_segments_of_old();
