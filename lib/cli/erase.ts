@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { Pool } from "pg";
 import { acrossOrganizations, withActor, withIntent } from "../audit/capture/context";
 import { countOf } from "../audit/describe/words";
 import { erase } from "../audit/retention/erase";
@@ -17,8 +18,9 @@ interface EraseOptions {
   dryRun?: boolean;
 }
 
-async function userIdOf(email: string, organizationIds: string[]): Promise<string> {
-  const { rows } = await runtime().pool.query<{ id: string }>(
+async function userIdOf(owner: Pool, email: string, organizationIds: string[]): Promise<string> {
+  // It reads every entry, so it needs a connection with no time limit.
+  const { rows } = await owner.query<{ id: string }>(
     `select distinct user_id as id from trailbook_audit.entries
      where organization_id = any($2) and lower(user_email) = lower($1) and user_id is not null`,
     [email, organizationIds],
@@ -39,10 +41,11 @@ async function userIdOf(email: string, organizationIds: string[]): Promise<strin
 }
 
 async function subjectOf(
+  owner: Pool,
   { actor, record }: EraseOptions,
   organizationIds: string[],
 ): Promise<Subject> {
-  if (actor?.includes("@") && !record) return { id: await userIdOf(actor, organizationIds) };
+  if (actor?.includes("@") && !record) return { id: await userIdOf(owner, actor, organizationIds) };
   const [, type, id = actor] = /^([^:]+):(.+)$/s.exec(record ?? "") ?? [];
   if (!id || (actor && record))
     throw new OperatorError("Give either --actor EMAIL_OR_ID or --record TYPE:ID.");
@@ -58,6 +61,7 @@ async function eraseEverywhere(
   const { reason, dryRun = false } = options;
   const organizations = await chooseOrganizations(options.org);
   const subject = await subjectOf(
+    owner,
     options,
     organizations.map(({ id }) => id),
   );

@@ -8,6 +8,7 @@ import { doctorCommand } from "./doctor";
 import { eraseCommand } from "./erase";
 import { keysCommand } from "./keys";
 import { logCommand } from "./log";
+import { reindexCommand } from "./reindex";
 import { startCommand } from "./start";
 import { usersCommand } from "./users";
 import { verifyCommand } from "./verify";
@@ -28,6 +29,7 @@ for (const register of [
   cleanupCommand,
   eraseCommand,
   logCommand,
+  reindexCommand,
 ]) {
   register(program);
 }

@@ -1,18 +1,23 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
-import { countEntries } from "@/lib/audit/query/count-entries";
-import { DEFAULT_LIMIT, listEntries, listSchema } from "@/lib/audit/query/list-entries";
+import { countSelection } from "@/lib/audit/query/count-entries";
+import { DEFAULT_LIMIT, entryPage, listSchema } from "@/lib/audit/query/list-entries";
 import { parseParameters } from "@/lib/audit/query/parameters";
 import { organizationsToRead } from "@/lib/audit/query/scope";
+import { withSelection } from "@/lib/audit/query/selection";
 import { readRetention } from "@/lib/audit/retention/policy";
 
 export const GET = apiRoute(async ({ viewer, query }) => {
   const list = parseParameters(listSchema, query);
   const reader = await trailReader(viewer, list);
   const [organizationId = ""] = organizationsToRead(reader.scope, list.organization_id);
-  const [page, total, retention] = await Promise.all([
-    listEntries(reader, list),
-    countEntries(reader, list),
+  const [[page, total], retention] = await Promise.all([
+    withSelection(
+      reader,
+      list,
+      async (selection) =>
+        [await entryPage(selection, list), await countSelection(selection)] as const,
+    ),
     readRetention(reader.pool, organizationId),
   ]);
   const limit = list.limit ?? DEFAULT_LIMIT;

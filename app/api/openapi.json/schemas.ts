@@ -2,7 +2,7 @@ import { z } from "zod";
 import { changeSchema, entrySchema } from "@/lib/audit/entry";
 import { eventsRequestSchema, eventsResponseSchema } from "@/lib/audit/external/events-schema";
 import { tailPageSchema } from "@/lib/audit/integrity/tail-entries";
-import { facetCountSchema } from "@/lib/audit/query/facet-counts";
+import { facetCountsSchema } from "@/lib/audit/query/facet-counts";
 import { cleanupRequestSchema, cleanupSchema } from "@/lib/audit/retention/clean-up";
 import { pastStateSchema } from "@/lib/audit/state/state-at";
 
@@ -20,7 +20,7 @@ export const SCHEMAS = {
     next_cursor: z.string().nullable().describe("Null on the last page"),
     retention_days: z.int().nullable(),
   }),
-  Facets: z.object({ values: z.array(facetCountSchema) }),
+  Facets: facetCountsSchema,
   PastState: pastStateSchema,
   TailPage: tailPageSchema,
   CleanupRequest: cleanupRequestSchema,

@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { FacetCount } from "@/lib/audit/query/facet-counts";
+import type { FacetCount, FacetCounts } from "@/lib/audit/query/facet-counts";
 import type { Option } from "@/lib/resources/form";
 import { Checklist } from "../../ui/checklist";
 import { Popover } from "../../ui/popover";
@@ -36,7 +36,7 @@ function withParentModules(modules: FacetCount[]): FacetCount[] {
 function Choices({ name, label, labelOf, options: given }: FacetView): ReactNode {
   const { filter, apiQuery, change } = useFilter();
   const path = withQuery("/api/audit-logs/facets", apiQuery({ [name]: [], facet: [name] }));
-  const { body, error } = useApi<{ values: FacetCount[] }>(given ? undefined : path);
+  const { body, error } = useApi<FacetCounts>(given ? undefined : path);
   if (error) return <Problem>{error}</Problem>;
   if (!given && !body)
     return (
@@ -55,7 +55,7 @@ function Choices({ name, label, labelOf, options: given }: FacetView): ReactNode
     .map(({ value, name: known, count }) => ({
       value,
       label: known ?? labelOf(value),
-      hint: count.toLocaleString("en-US"),
+      hint: count.toLocaleString("en-US") + (body?.is_exact ? "" : "+"),
     }))
     .sort((a, b) => a.label.localeCompare(b.label));
   return (

@@ -105,8 +105,9 @@ export async function Feed({
                 previous={{ label: "Newer", href: pageAt(feed.newerCursor) }}
                 next={{ label: "Older", href: pageAt(feed.olderCursor) }}
               >
-                {total.isExact ? "" : "More than "}
-                {countOf(total.count, "entry", "entries")}
+                {total.isExact
+                  ? countOf(total.count, "entry", "entries")
+                  : `${total.count.toLocaleString("en-US")}+ entries. Only the newest are counted and charted.`}
               </Pager>
             </>
           )}

@@ -1,12 +1,13 @@
 import { listViews, type View } from "@/lib/access/saved-views";
 import { actAs } from "@/lib/access/viewer";
-import { countEntries, type Total } from "@/lib/audit/query/count-entries";
+import { countEntries, countSelection, type Total } from "@/lib/audit/query/count-entries";
 import type { Filter } from "@/lib/audit/query/filter";
 import { histogram, type Histogram } from "@/lib/audit/query/histogram";
 import { listSchema } from "@/lib/audit/query/list-entries";
 import { listRequests, type FoldedPage } from "@/lib/audit/query/list-requests";
 import { parseParameters } from "@/lib/audit/query/parameters";
 import type { Reader } from "@/lib/audit/query/reader";
+import { withSelection } from "@/lib/audit/query/selection";
 import { timeRange } from "@/lib/audit/query/time-range";
 import { toParameters } from "@/lib/audit/query/to-parameters";
 import { readRetention, type Retention } from "@/lib/audit/retention/policy";
@@ -62,10 +63,15 @@ export async function loadFeed(
 
   // Counted before the page is read: an entry in between is then shown and offered, never neither.
   const watch = await watchFor(reader, filter, !cursor && !page);
-  const [folded, total, spread, views, workspaces, retention] = await Promise.all([
-    listRequests(reader, { ...filter, page, cursor, limit }),
-    countEntries(reader, filter),
-    histogram(reader, filter, zone),
+  const [{ folded, total, spread }, views, workspaces, retention] = await Promise.all([
+    withSelection(reader, filter, async (selection) => {
+      const counted = await countSelection(selection);
+      return {
+        folded: await listRequests(selection, { page, cursor, limit }),
+        total: { count: counted.count, isExact: counted.isExact },
+        spread: await histogram(selection, counted, zone),
+      };
+    }),
     listViews(viewer),
     actAs(viewer, () => db.workspace.findMany({ select: { id: true, name: true } })),
     readRetention(reader.pool, viewer.actor.organizationId),

@@ -25,6 +25,7 @@ const CALLABLE = [
   "retained_from",
   "is_held",
   "is_receipt",
+  "sealed_until",
 ];
 
 const qualified = (names: string[]): string =>

@@ -4,9 +4,9 @@ import { DEFAULT_LIMIT, listSchema } from "../query/list-entries";
 import { QueryError } from "../query/query-error";
 import { select, type Reader } from "../query/reader";
 import { oneOrganization } from "../query/scope";
+import { conditionOf } from "../query/selection";
 import { sql } from "../query/sql";
 import { toEntry } from "../query/to-entry";
-import { whereClause } from "../query/where";
 import { readLog } from "./log-head";
 
 /** A filter that matches little must not make one call walk the whole log. */
@@ -34,7 +34,7 @@ export async function readSealed(
   const rows = await select<EntryRow & { position: string }>(
     reader,
     sql`select position, entries.* from trailbook_audit.leaves, lateral (
-          select * from trailbook_audit.entries where ${whereClause(reader.scope, query)} and id = entry_id limit 1
+          select * from trailbook_audit.entries where ${await conditionOf(reader, query)} and id = entry_id limit 1
         ) entries
         where leaves.organization_id = ${organizationId} and position >= ${start} and position < ${end}
         order by position limit ${limit}`,

@@ -109,8 +109,8 @@ test.each(["country=Germany", "self=false", "last=0d", "last=2w", "not_ip=x", "n
 );
 
 describe("facets", () => {
-  const counts = (facet, query = "", reader = readerOf("acme")) =>
-    facetCounts(reader, facet, parseList(query));
+  const counts = async (facet, query = "", reader = readerOf("acme")) =>
+    (await facetCounts(reader, facet, parseList(query))).values;
 
   test("come commonest first, from the entries that the filter selects", async () => {
     expect(await counts("resource_type", "user_id=ada&user_id=max")).toEqual([

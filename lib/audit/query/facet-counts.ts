@@ -1,9 +1,13 @@
 import { z } from "zod";
+import { tallyCodes } from "../search-index/bitmap";
+import { FACET_NAMES, SEPARATOR, type Facet, type Label } from "../search-index/columns";
+import { countSelection } from "./count-entries";
 import { filterSchema, type Filter } from "./filter";
-import { select, type Reader } from "./reader";
+import type { Reader } from "./reader";
+import { withSelection, type Selection } from "./selection";
 import { sql, type Sql } from "./sql";
+import { entriesDuring, runsOf, type Indexed, type Stretch } from "./stretch";
 import { CHANGES } from "./text-match";
-import { whereClause } from "./where";
 
 const MAX_VALUES = 1000;
 
@@ -18,7 +22,7 @@ interface Grouping {
   join?: Sql;
 }
 
-const FACETS = {
+const FACETS: Record<Facet, Grouping> = {
   module: { key: sql`lower(module)` },
   resource_type: { key: sql`lower(resource_type)` },
   action: { key: sql`lower(action)` },
@@ -36,16 +40,13 @@ const FACETS = {
     key: sql`field`,
     join: sql`, lateral (select distinct split_part(change ->> 'field', '.', 1) as field from ${CHANGES} change) fields`,
   },
-} satisfies Partial<Record<keyof Filter, Grouping>>;
-
-export type Facet = keyof typeof FACETS;
-const FACET_NAMES = Object.keys(FACETS) as Facet[];
+};
 
 export const facetSchema = filterSchema.extend({
   facet: z.enum(FACET_NAMES, `must be one of ${FACET_NAMES.join(", ")}`),
 });
 
-export const facetCountSchema = z.object({
+const facetCountSchema = z.object({
   value: z.string(),
   name: z.string().nullable().describe("An actor's latest name"),
   count: z.int().min(1),
@@ -53,14 +54,90 @@ export const facetCountSchema = z.object({
 
 export type FacetCount = z.infer<typeof facetCountSchema>;
 
-/** The values that one parameter takes among the entries that a filter selects, commonest first. */
-export function facetCounts(reader: Reader, facet: Facet, filter: Filter): Promise<FacetCount[]> {
-  const { key, value = key, name = sql`null`, join = sql`` }: Grouping = FACETS[facet];
-  return select<FacetCount>(
-    reader,
-    sql`select ${value} as value, ${name} as name, count(*)::int as count
-        from trailbook_audit.entries ${join}
-        where ${whereClause(reader.scope, filter)} and ${key} is not null
-        group by ${key} order by count desc, value limit ${MAX_VALUES}`,
+export const facetCountsSchema = z.object({
+  values: z.array(facetCountSchema),
+  is_exact: z.boolean().describe("False when only the newest of the entries were counted"),
+});
+
+export type FacetCounts = z.infer<typeof facetCountsSchema>;
+
+/** Of one key, in one stretch. */
+type Tally = FacetCount & { key: string };
+
+function tallyGap(selection: Selection, facet: Facet, gap: Stretch): Promise<Tally[]> {
+  const { key, value = key, name = sql`null`, join = sql`` } = FACETS[facet];
+  return selection.select<Tally>(
+    sql`select ${key} as key, ${value} as value, ${name} as name, count(*)::int as count
+        from ${entriesDuring(gap)} ${join} where ${selection.where} and ${key} is not null group by ${key}`,
   );
+}
+
+/** How many entries of the stretches have each label. Those that were in use last come last. */
+async function countLabels(
+  { index }: Selection,
+  facet: Facet,
+  oldestFirst: Indexed[],
+): Promise<Map<string, number>> {
+  const partial = oldestFirst.filter(({ count, segment }) => count < segment.size);
+  const labelLists = await index.labels(
+    oldestFirst.map(({ segment }) => segment),
+    facet,
+  );
+  const codeLists = await index.codes(
+    partial.map(({ segment }) => segment),
+    facet,
+  );
+  const totals = new Map<string, { count: number; stretch: number; slot: number }>();
+  oldestFirst.forEach((stretch, position) => {
+    const labels = labelLists[position] ?? [];
+    const codes = codeLists[partial.indexOf(stretch)];
+    const counts = codes && tallyCodes(stretch.bits, codes, labels.length);
+    for (let code = 0; code < labels.length; code++) {
+      const label = labels[code] as Label;
+      const count = counts ? (counts[code] ?? 0) : label[1];
+      if (label[0] === null || count === 0) continue;
+      let total = totals.get(label[0]);
+      if (!total) totals.set(label[0], (total = { count: 0, stretch: 0, slot: 0 }));
+      total.count += count;
+      total.stretch = position;
+      total.slot = label[2];
+    }
+  });
+  const inOrder = [...totals].sort(([, a], [, b]) => a.stretch - b.stretch || a.slot - b.slot);
+  return new Map(inOrder.map(([label, { count }]) => [label, count]));
+}
+
+async function tallySegments(
+  selection: Selection,
+  facet: Facet,
+  oldestFirst: Indexed[],
+): Promise<Tally[]> {
+  return [...(await countLabels(selection, facet, oldestFirst))].flatMap(
+    ([label, count]): Tally[] => {
+      const pieces = label.split(SEPARATOR);
+      if (facet !== "actor") return pieces.map((key) => ({ key, value: key, name: null, count }));
+      const [key = "", value = "", name = null] = pieces;
+      return [{ key, value, name, count }];
+    },
+  );
+}
+
+/** The values that one parameter takes among the entries that a filter selects, commonest first. */
+export function facetCounts(reader: Reader, facet: Facet, filter: Filter): Promise<FacetCounts> {
+  return withSelection(reader, filter, async (selection) => {
+    const { stretches, isExact } = await countSelection(selection);
+    const oldestFirst = stretches.toSorted((a, b) => (a.from < b.from ? -1 : 1));
+    const byKey = new Map<string, FacetCount>();
+    for (const run of runsOf(oldestFirst)) {
+      const tallies = Array.isArray(run)
+        ? await tallySegments(selection, facet, run)
+        : await tallyGap(selection, facet, run);
+      for (const { key, value, name, count } of tallies)
+        byKey.set(key, { value, name, count: count + (byKey.get(key)?.count ?? 0) });
+    }
+    const values = [...byKey.values()].sort(
+      (a, b) => b.count - a.count || (a.value < b.value ? -1 : 1),
+    );
+    return { values: values.slice(0, MAX_VALUES), is_exact: isExact };
+  });
 }

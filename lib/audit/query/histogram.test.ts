@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { countSelection } from "./count-entries";
 import { histogram } from "./histogram";
+import { withSelection } from "./selection";
 import { insertEntries } from "./testing/insert-entries";
 import { createTrail } from "./testing/trail";
 
@@ -16,7 +18,9 @@ async function spread(times: (string | number)[], zone: string, filter = {}) {
     dates.map((created_at) => ({ created_at })),
   );
   const to = new Date(Math.max(...dates.map(Number))).toISOString();
-  return histogram(readerOf(id), { to, ...filter }, zone);
+  return withSelection(readerOf(id), { to, ...filter }, async (selection) =>
+    histogram(selection, await countSelection(selection), zone),
+  );
 }
 
 const CLOCK_CHANGES = [

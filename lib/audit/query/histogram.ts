@@ -1,9 +1,10 @@
 import { tzOffset } from "@date-fns/tz";
-import type { Filter } from "./filter";
-import { select, type Reader } from "./reader";
+import { countSlots, slotsOf } from "../search-index/bitmap";
+import type { Counted } from "./count-entries";
+import type { Selection } from "./selection";
 import { sql } from "./sql";
+import { entriesDuring, type Indexed } from "./stretch";
 import { startOfDay, timeRange } from "./time-range";
-import { whereClause } from "./where";
 
 const MAX_BARS = 130;
 const MINUTE_MS = 60_000;
@@ -53,33 +54,82 @@ function barEdges(unit: Histogram["unit"], zone: string, start: Date, end: Date)
   return [...new Set(edges)].map((edge) => new Date(edge));
 }
 
-/** How the entries that a filter selects spread over time, in whole units of the calendar in `zone`. */
-export async function histogram(reader: Reader, filter: Filter, zone: string): Promise<Histogram> {
-  const where = whereClause(reader.scope, filter);
-  const [span] = await select<{ oldest: Date | null; newest: Date | null }>(
-    reader,
-    sql`select min(created_at) as oldest, max(created_at) as newest from trailbook_audit.entries where ${where}`,
+/** The times of the first and the last entry that was counted. */
+async function findEnds(selection: Selection, { stretches }: Counted): Promise<number[]> {
+  const times: number[] = [];
+  for (const organizationId of selection.organizationIds) {
+    const own = stretches.filter((stretch) => stretch.organizationId === organizationId);
+    const ends = [own[0], own.at(-1)].filter((stretch) => stretch !== undefined);
+    const slots = ends.flatMap((stretch, index) => {
+      if (!("segment" in stretch)) return [];
+      const [slot = 0] = slotsOf(stretch.bits, index === 0);
+      return { segment: stretch.segment, slot };
+    });
+    // A counted gap has been narrowed to its entries.
+    for (const stretch of ends)
+      if (!("segment" in stretch)) times.push(stretch.from, stretch.until - 1);
+    for (const { time } of await selection.index.keysAt(slots)) times.push(time);
+  }
+  return times;
+}
+
+/** For each edge, how many of the counted entries are earlier. */
+async function countBefore(
+  selection: Selection,
+  { stretches }: Counted,
+  edges: Date[],
+): Promise<number[]> {
+  const counts = edges.map(() => 0);
+  const add = (edge: number, count: number): void =>
+    void (counts[edge] = (counts[edge] ?? 0) + count);
+  const splits: { stretch: Indexed; edge: number; time: number }[] = [];
+  const times = edges.map(Number);
+  for (const stretch of stretches) {
+    if ("segment" in stretch) {
+      times.forEach((time, edge) => {
+        if (time >= stretch.until) add(edge, stretch.count);
+        else if (time > stretch.from) splits.push({ stretch, edge, time });
+      });
+      continue;
+    }
+    const rows = await selection.select<{ bar: number; count: number }>(
+      sql`select width_bucket(created_at, ${edges}::timestamptz[]) as bar, count(*)::int as count
+          from ${entriesDuring(stretch)} where ${selection.where} group by 1`,
+    );
+    for (const { bar, count } of rows)
+      for (let edge = bar; edge < edges.length; edge++) add(edge, count);
+  }
+  const slots = await selection.index.slotsAt(
+    splits.map(({ stretch, time }) => ({ segment: stretch.segment, time })),
   );
-  if (!span?.oldest || !span.newest) return { unit: "day", bars: [] };
+  splits.forEach(({ stretch, edge }, index) => add(edge, countSlots(stretch.bits, slots[index])));
+  return counts;
+}
+
+/** How the counted entries spread over time, in whole units of the calendar in `zone`. */
+export async function histogram(
+  selection: Selection,
+  counted: Counted,
+  zone: string,
+): Promise<Histogram> {
+  const ends = await findEnds(selection, counted);
+  if (ends.length === 0) return { unit: "day", bars: [] };
+  const span = { oldest: new Date(Math.min(...ends)), newest: new Date(Math.max(...ends)) };
 
   // The range that was asked for is shown whole, unless it is mostly empty space.
-  const { first, last } = timeRange(filter);
+  const { first, last } = timeRange(selection.filter);
   const lead = first ? +span.oldest - +first : 0;
-  const start = first && lead > 0 && lead < 366 * DAY_MS ? first : span.oldest;
+  const start = counted.isExact && first && lead > 0 && lead < 366 * DAY_MS ? first : span.oldest;
   const end = new Date(Math.max(+span.newest, Math.min(Date.now(), +(last ?? Infinity))));
   const units = Object.keys(UNITS) as Histogram["unit"][];
   const unit = units.find((name) => (+end - +start) / UNITS[name] < MAX_BARS) ?? "year";
 
   const edges = barEdges(unit, zone, start, end);
-  const counts = await select<{ bar: number; count: number }>(
-    reader,
-    sql`select width_bucket(created_at, ${edges}::timestamptz[]) as bar, count(*)::int as count
-        from trailbook_audit.entries where ${where} group by 1`,
-  );
+  const before = await countBefore(selection, counted, edges);
   const bars = edges.slice(0, -1).map((from, index) => ({
     from: from.toISOString(),
     to: new Date(Number(edges[index + 1]) - 1).toISOString(),
-    count: counts.find(({ bar }) => bar === index + 1)?.count ?? 0,
+    count: (before[index + 1] ?? 0) - (before[index] ?? 0),
   }));
   return { unit, bars };
 }

@@ -157,7 +157,7 @@ describe.each([
   });
 
   test("is offered only their own facets", async () => {
-    const options = await facetCounts(reader, "actor", { organization_id: ["all"] });
+    const { values: options } = await facetCounts(reader, "actor", { organization_id: ["all"] });
     expect(options.map(({ value }) => value).filter((value) => value !== "Setup")).toEqual(
       organizationIds.map((own) => `${own}-admin`),
     );

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import type { Entry, EntryRow } from "../entry";
-import { cursorCondition, decodeCursor, encodeCursor } from "./cursor";
+import type { Entry } from "../entry";
+import { decodeCursor, encodeCursor } from "./cursor";
 import { filterSchema } from "./filter";
+import { findRows } from "./find-rows";
 import { parameterText } from "./parameters";
 import { QueryError } from "./query-error";
-import { select, type Reader } from "./reader";
-import { all, sql } from "./sql";
+import type { Reader } from "./reader";
+import { withSelection, type Selection } from "./selection";
 import { toEntry } from "./to-entry";
-import { whereClause } from "./where";
 
 export const DEFAULT_LIMIT = 50;
 const MAX_LIMIT = 1000;
@@ -37,20 +37,19 @@ export interface EntryPage {
   newerCursor: string | null;
 }
 
-export async function listEntries(reader: Reader, query: ListQuery): Promise<EntryPage> {
+export type Paging = Pick<ListQuery, "page" | "cursor" | "limit">;
+
+export function listEntries(reader: Reader, query: ListQuery): Promise<EntryPage> {
+  return withSelection(reader, query, (selection) => entryPage(selection, query));
+}
+
+export async function entryPage(selection: Selection, query: Paging): Promise<EntryPage> {
   const { page = 1, limit = DEFAULT_LIMIT } = query;
   if (query.page && query.cursor) throw new QueryError('Give "page" or "cursor", not both.');
   const cursor = query.cursor ? decodeCursor(query.cursor) : undefined;
   const goesBack = cursor?.direction === "newer";
-  const order = goesBack ? sql`asc` : sql`desc`;
 
-  const rows = await select<EntryRow>(
-    reader,
-    sql`select * from trailbook_audit.entries
-        where ${all([whereClause(reader.scope, query), cursor && cursorCondition(cursor)])}
-        order by created_at ${order}, id ${order}
-        limit ${limit + 1} offset ${(page - 1) * limit}`,
-  );
+  const rows = await findRows(selection, { cursor, skip: (page - 1) * limit, take: limit + 1 });
   const entries = rows.slice(0, limit).map(toEntry);
   if (goesBack) entries.reverse();
 

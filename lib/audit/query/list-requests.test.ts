@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeCursor } from "./cursor";
 import { listRequests } from "./list-requests";
+import { withSelection } from "./selection";
 import { insertEntries } from "./testing/insert-entries";
 import { createTrail } from "./testing/trail";
 
@@ -13,7 +14,11 @@ async function feedOf(rows: object[]) {
   const id = randomUUID();
   const timed = rows.map((row, index) => ({ created_at: new Date(1e12 + index / 3), ...row }));
   const entries = await insertEntries(owner, id, timed);
-  return { entries, page: (query = {}) => listRequests(readerOf(id), query) };
+  return {
+    entries,
+    page: (query = {}) =>
+      withSelection(readerOf(id), query, (selection) => listRequests(selection, query)),
+  };
 }
 
 const outline = ({ folds }) => folds.map(({ lead, count }) => [lead.metadata.request_id, count]);

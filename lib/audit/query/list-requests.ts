@@ -1,13 +1,13 @@
 import type { Entry, EntryRow } from "../entry";
-import { cursorCondition, decodeCursor, encodeCursor, type Cursor } from "./cursor";
-import { DEFAULT_LIMIT, listEntries, type ListQuery } from "./list-entries";
-import { select, type Reader } from "./reader";
-import { all, sql } from "./sql";
+import { decodeCursor, encodeCursor, type Cursor } from "./cursor";
+import { findRows } from "./find-rows";
+import { DEFAULT_LIMIT, entryPage, type Paging } from "./list-entries";
+import type { Selection } from "./selection";
+import { sql } from "./sql";
 import { toEntry } from "./to-entry";
-import { whereClause } from "./where";
 
-const FIRST_BATCH = 200;
-const LATER_BATCH = 20_000;
+const FIRST_BATCH = 100;
+const LARGEST_BATCH = 20_000;
 const MAX_FOLDED = 200_000;
 
 /** The entries of one request on a page. */
@@ -43,21 +43,19 @@ function leadOf(newestFirst: Stub[]): Stub | undefined {
 
 /** Walks from the cursor until one more request would be too many. Every entry is on exactly one page. */
 async function scan(
-  reader: Reader,
-  query: ListQuery,
+  selection: Selection,
+  query: Paging,
   start: Cursor | undefined,
 ): Promise<{ stubs: Stub[]; hasMore: boolean }> {
   const direction = start?.direction ?? "older";
-  const order = direction === "older" ? sql`desc` : sql`asc`;
   const requests = new Set<string>();
   const stubs: Stub[] = [];
-  for (let [cursor, size] = [start, FIRST_BATCH]; ; size = LATER_BATCH) {
-    const batch = await select<Stub>(
-      reader,
-      sql`select id, created_at, request_id, operation from trailbook_audit.entries
-          where ${all([whereClause(reader.scope, query), cursor && cursorCondition(cursor)])}
-          order by created_at ${order}, id ${order} limit ${size}`,
-    );
+  for (let [cursor, size] = [start, FIRST_BATCH]; ; size = Math.min(size * 3, LARGEST_BATCH)) {
+    const batch = await findRows(selection, {
+      columns: ["id", "created_at", "request_id", "operation"],
+      cursor,
+      take: size,
+    });
     for (const stub of batch) {
       requests.add(stub.request_id ?? stub.id);
       if (requests.size > (query.limit ?? DEFAULT_LIMIT) || stubs.length === MAX_FOLDED)
@@ -71,9 +69,9 @@ async function scan(
 }
 
 /** A page of the feed, newest first, on which the entries of one request take one row. */
-export async function listRequests(reader: Reader, query: ListQuery): Promise<FoldedPage> {
-  if (query.request_id || query.page) {
-    const { entries, ...cursors } = await listEntries(reader, query);
+export async function listRequests(selection: Selection, query: Paging): Promise<FoldedPage> {
+  if (selection.filter.request_id || query.page) {
+    const { entries, ...cursors } = await entryPage(selection, query);
     return {
       ...cursors,
       folds: entries.map((lead) => ({
@@ -86,7 +84,7 @@ export async function listRequests(reader: Reader, query: ListQuery): Promise<Fo
   }
   const cursor = query.cursor ? decodeCursor(query.cursor) : undefined;
   const goesBack = cursor?.direction === "newer";
-  const { stubs, hasMore } = await scan(reader, query, cursor);
+  const { stubs, hasMore } = await scan(selection, query, cursor);
   if (goesBack) stubs.reverse();
 
   const groups = new Map<string, Stub[]>();
@@ -95,10 +93,9 @@ export async function listRequests(reader: Reader, query: ListQuery): Promise<Fo
     if (!groups.get(key)?.push(stub)) groups.set(key, [stub]);
   }
   const leadIds = [...groups.values()].map((group) => leadOf(group)?.id);
-  const rows = await select<EntryRow>(
-    reader,
+  const rows = await selection.select<EntryRow>(
     sql`select * from trailbook_audit.entries
-        where ${whereClause(reader.scope, { organization_id: query.organization_id })} and id = any(${leadIds})`,
+        where organization_id = any(${selection.organizationIds}) and id = any(${leadIds})`,
   );
   const leads = new Map(rows.map((row) => [row.id, toEntry(row)]));
   const folds = [...groups.values()].flatMap((group, index) => {

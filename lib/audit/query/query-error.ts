@@ -2,7 +2,7 @@
 export class QueryError extends Error {
   constructor(
     message: string,
-    readonly status: 400 | 403 | 404 | 413 | 429 = 400,
+    readonly status: 400 | 403 | 404 | 413 | 429 | 503 = 400,
   ) {
     super(message);
   }

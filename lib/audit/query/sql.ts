@@ -20,6 +20,11 @@ export function sql(strings: TemplateStringsArray, ...values: unknown[]): Sql {
   return new Sql(strings, values);
 }
 
+/** For SQL that the code puts together, never for a value. */
+export function verbatim(text: string): Sql {
+  return new Sql([text], []);
+}
+
 function join(pieces: Sql[], separator: string): Sql {
   return new Sql(["(", ...pieces.slice(1).map(() => separator), ")"], pieces);
 }

@@ -53,7 +53,10 @@ test.each([
   ["lef", "french"],
   ["ΟΔΥΣ", "greek"],
   ["дост", "russian"],
-])("the start of a word is enough: %s", expectFound);
+  ["example", "french"],
+  ["@acme", "french"],
+  ["fevre", ""],
+])("the start of a word is enough, and is needed: %s", expectFound);
 
 test.each([
   ["渋谷", "japanese"],
@@ -90,5 +93,5 @@ test.each([
 test.each([
   ["europe -BÍLLING", "apart"],
   ['europe -"north europe"', "apart"],
-  ["-e -渋谷 -ελυτης", "russian thai korean"],
+  ["-e -gro -渋谷 -ελυτης", "russian thai korean"],
 ])("a minus leaves matches out: %s", expectFound);

@@ -1,4 +1,4 @@
-import { fold, LIGATURES, MARKS, PLAIN_LETTERS, wordsOf } from "../search/words";
+import { fold, LIGATURES, MARKS, PLAIN_LETTERS, WORD_CHARACTERS, wordsOf } from "../search/words";
 import { sql, type Sql } from "./sql";
 
 // Unlike jsonb_array_elements, this cannot fail the whole search on one row of the wrong shape.
@@ -20,8 +20,14 @@ const FOLDED_TEXT = Object.entries(LIGATURES).reduce(
   )`,
 );
 
-/** Every word stands somewhere in the entry. Matching inside words is what serves scripts without spaces. */
+const STARTS_WITH_WORD = new RegExp(`^[${WORD_CHARACTERS}]`);
+
+function patternOf(word: string): string {
+  const literal = word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  return STARTS_WITH_WORD.test(word) ? `(^|[^${WORD_CHARACTERS}])${literal}` : literal;
+}
+
+/** Every word stands somewhere in the entry: at the start of a word, or anywhere in a script without spaces. */
 export function textCondition(text: string): Sql {
-  const patterns = wordsOf(text).map((word) => `%${fold(word).replace(/[\\%_]/g, "\\$&")}%`);
-  return sql`${FOLDED_TEXT} like all (${patterns}::text[])`;
+  return sql`${FOLDED_TEXT} ~ all (${wordsOf(text).map(fold).map(patternOf)}::text[])`;
 }

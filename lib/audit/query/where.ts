@@ -29,20 +29,16 @@ function fieldCondition(field: string): Sql {
   return sql`exists (select from ${CHANGES} change where ${isChanged})`;
 }
 
+/** The user behind each email that a filter gives as an actor. */
+export type UserIds = ReadonlyMap<string, string>;
+
 /** By id, name or email. An email finds all that its user did, under earlier emails too. */
-function actorCondition(actor: string, inScope: Sql): Sql {
-  const hasEmail = sql`lower(user_email) = lower(${actor})`;
-  const user = actor.includes("@")
-    ? sql`coalesce((
-        select user_id from trailbook_audit.entries
-        where ${inScope} and ${hasEmail} and user_id is not null and actor_type <> 'external'
-        order by created_at desc limit 1
-      ), ${actor})`
-    : sql`${actor}`;
+function actorCondition(actor: string, userIds: UserIds): Sql {
+  const user = userIds.get(actor) ?? actor;
   return any([
     sql`user_id = ${user}`,
     sql`impersonator_id = ${user}`,
-    hasEmail,
+    sql`lower(user_email) = lower(${actor})`,
     sql`lower(user_name) = lower(${actor})`,
   ]);
 }
@@ -51,16 +47,16 @@ const CONCERNS_ITS_ACTOR = sql`(
   resource_id = user_id or parents @> jsonb_build_array(jsonb_build_object('resource_id', user_id))
 )`;
 
-type Matcher = (values: string[], inScope: Sql) => Sql;
+type Matcher = (values: string[], userIds: UserIds) => Sql;
 
 const oneOf =
   (expression: Sql): Matcher =>
   (values) =>
     isOneOf(expression, values);
 const some =
-  (matches: (value: string, inScope: Sql) => Sql): Matcher =>
-  (values, inScope) =>
-    any(values.map((value) => matches(value, inScope)));
+  (matches: (value: string, userIds: UserIds) => Sql): Matcher =>
+  (values, userIds) =>
+    any(values.map((value) => matches(value, userIds)));
 
 const MATCHERS: Record<Criterion, Matcher> = {
   workspace_id: oneOf(sql`workspace_id`),
@@ -81,20 +77,23 @@ const MATCHERS: Record<Criterion, Matcher> = {
 };
 
 /** The one predicate behind every read: the viewer's scope, narrowed by the filter. */
-export function whereClause(scope: Scope, filter: Filter): Sql {
-  const inScope = scopeCondition(scope, filter.organization_id);
+export function whereClause(
+  scope: Scope,
+  filter: Filter,
+  userIds: UserIds = new Map(),
+  { first, last } = timeRange(filter),
+): Sql {
   const { resource_id: ids, resource_type: types } = filter;
   // Together these two name one record, whose history holds entries of other types too.
   const rest = ids ? { ...filter, resource_id: undefined, resource_type: undefined } : filter;
-  const { first, last } = timeRange(filter);
   return all([
-    inScope,
+    scopeCondition(scope, filter.organization_id),
     ids && recordCondition(ids, types),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];
       return [
-        wanted && MATCHERS[name](wanted, inScope),
-        unwanted && sql`(${MATCHERS[name](unwanted, inScope)}) is not true`,
+        wanted && MATCHERS[name](wanted, userIds),
+        unwanted && sql`(${MATCHERS[name](unwanted, userIds)}) is not true`,
       ];
     }),
     filter.self && CONCERNS_ITS_ACTOR,

@@ -7,16 +7,24 @@ export const MARKS = "[\u0300-\u036f\u0591-\u05bd\u064b-\u065f]";
 export const PLAIN_LETTERS = { from: "øłđħıς", to: "oldhiσ" };
 export const LIGATURES = { ß: "ss", æ: "ae", œ: "oe" };
 
+/**
+ * Digits, and the folded letters of Latin, Greek, Cyrillic and Armenian. They are listed, so that every
+ * database agrees. Other scripts have no spaces or join small words to the next, and match anywhere.
+ */
+export const WORD_CHARACTERS = "0-9a-z\u00df-\u00f6\u00f8-\u02af\u0370-\u058f";
+
+const ALL_MARKS = new RegExp(MARKS, "g");
+const REPLACEMENTS: Record<string, string | undefined> = {
+  ...Object.fromEntries(
+    [...PLAIN_LETTERS.from].map((letter, index) => [letter, PLAIN_LETTERS.to[index]]),
+  ),
+  ...LIGATURES,
+};
+const REPLACED = new RegExp(`[${Object.keys(REPLACEMENTS).join("")}]`, "g");
+
 export function fold(text: string): string {
-  const plain = [...text.normalize("NFKD").replace(new RegExp(MARKS, "g"), "").toLowerCase()];
-  return plain
-    .map(
-      (letter) =>
-        PLAIN_LETTERS.to[PLAIN_LETTERS.from.indexOf(letter)] ??
-        Reflect.get(LIGATURES, letter) ??
-        letter,
-    )
-    .join("");
+  const plain = text.normalize("NFKD").replace(ALL_MARKS, "").toLowerCase();
+  return plain.replace(REPLACED, (letter) => REPLACEMENTS[letter] ?? letter);
 }
 
 /** The words of a `q` value; those in double quotes count as one, and `\"` is a quote in them. */

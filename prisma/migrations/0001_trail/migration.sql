@@ -162,9 +162,11 @@ create table trailbook_audit.segments (
   starts_at timestamptz(3) not null,
   ends_at timestamptz(3) not null check (ends_at > starts_at),
   size integer not null,
-  primary key (organization_id, id),
-  unique (organization_id, ends_at)
+  is_full boolean not null,
+  primary key (organization_id, id)
 );
+
+create index segments_by_time on trailbook_audit.segments (organization_id, ends_at);
 
 create table trailbook_audit.segment_parts (
   organization_id text collate "C",
@@ -181,7 +183,9 @@ create table trailbook_audit.segment_terms (
   segment_id uuid,
   last_term text collate "C",
   terms text[] collate "C" not null,
-  postings bytea[] not null,
+  -- Where each term's part of the postings starts, and where the last one ends.
+  offsets integer[] not null,
+  postings bytea not null,
   primary key (organization_id, segment_id, last_term),
   foreign key (organization_id, segment_id) references trailbook_audit.segments on delete cascade
-) with (toast_tuple_target = 4080);
+);

@@ -5,9 +5,7 @@ import { parseParameters } from "@/lib/audit/query/parameters";
 
 export const GET = apiRoute(async ({ viewer, query }) => {
   const { facet, ...filter } = parseParameters(facetSchema, query);
-  return Response.json({
-    values: await facetCounts(await trailReader(viewer, filter), facet, filter),
-  });
+  return Response.json(await facetCounts(await trailReader(viewer, filter), facet, filter));
 });
 
 export const { POST, PUT, PATCH, DELETE } = refuseWrites();

@@ -10,6 +10,17 @@ begin
     and exists (select from unnest(moments) moment where moment >= starts_at and moment < ends_at);
 end $$;
 
+-- The time of the oldest entry that waits for the sealer, as its id tells. A segment that reaches
+-- further may lack that entry, and is not used.
+create or replace function trailbook_audit.sealed_until(organization text) returns timestamptz
+language plpgsql stable as $$
+begin
+  return coalesce((
+    select timestamptz 'epoch' + ('x' || left(replace(id::text, '-', ''), 12))::bit(48)::bigint * interval '1 ms'
+    from trailbook_audit.unsealed where organization_id = organization order by id limit 1
+  ), 'infinity');
+end $$;
+
 create or replace function trailbook_audit.drop_segment_of_new() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin

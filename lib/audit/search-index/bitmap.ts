@@ -1,0 +1,72 @@
+/** A set of a segment's slots. Those that are cached are shared, so none is changed once it is made. */
+export type Bitmap = Uint32Array;
+
+export function emptyBitmap(size: number): Bitmap {
+  return new Uint32Array(Math.ceil(size / 32));
+}
+
+export function addSlot(bits: Bitmap, slot: number): void {
+  bits[slot >>> 5] = (bits[slot >>> 5] ?? 0) | (1 << (slot & 31));
+}
+
+/** The slots from `start` up to, but not at, `end`. */
+export function rangeBitmap(size: number, start: number, end: number): Bitmap {
+  const bits = emptyBitmap(size).fill(0xffffffff, Math.ceil(start / 32), end >>> 5);
+  for (let slot = start; slot < end && slot % 32 > 0; slot++) addSlot(bits, slot);
+  for (let slot = Math.max(start, end & ~31); slot < end; slot++) addSlot(bits, slot);
+  return bits;
+}
+
+export function intersect(a: Bitmap, b: Bitmap): Bitmap {
+  const bits = new Uint32Array(a.length);
+  for (let word = 0; word < a.length; word++) bits[word] = (a[word] ?? 0) & (b[word] ?? 0);
+  return bits;
+}
+
+export function unite(a: Bitmap, b: Bitmap): Bitmap {
+  const bits = new Uint32Array(a.length);
+  for (let word = 0; word < a.length; word++) bits[word] = (a[word] ?? 0) | (b[word] ?? 0);
+  return bits;
+}
+
+export function subtract(a: Bitmap, b: Bitmap): Bitmap {
+  const bits = new Uint32Array(a.length);
+  for (let word = 0; word < a.length; word++) bits[word] = (a[word] ?? 0) & ~(b[word] ?? 0);
+  return bits;
+}
+
+function bitsIn(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** How many of its slots lie before `end`. */
+export function countSlots(bits: Bitmap, end = bits.length * 32): number {
+  let count = bitsIn((bits[end >>> 5] ?? 0) & ~(-1 << (end & 31)));
+  for (let word = 0; word < end >>> 5; word++) count += bitsIn((bits[word] ?? 0) | 0);
+  return count;
+}
+
+export function* slotsOf(bits: Bitmap, isDescending = false): Generator<number> {
+  for (let step = 0; step < bits.length; step++) {
+    const word = isDescending ? bits.length - 1 - step : step;
+    for (let rest = (bits[word] ?? 0) | 0; rest !== 0;) {
+      const bit = 31 - Math.clz32(isDescending ? rest : rest & -rest);
+      yield word * 32 + bit;
+      rest ^= 1 << bit;
+    }
+  }
+}
+
+/** How often each of `kinds` codes stands at the slots. */
+export function tallyCodes(bits: Bitmap, codes: ArrayLike<number>, kinds: number): Uint32Array {
+  const counts = new Uint32Array(kinds);
+  for (let word = 0; word < bits.length; word++) {
+    for (let rest = (bits[word] ?? 0) | 0; rest !== 0; rest &= rest - 1) {
+      const code = codes[word * 32 + 31 - Math.clz32(rest & -rest)] ?? 0;
+      counts[code] = (counts[code] ?? 0) + 1;
+    }
+  }
+  return counts;
+}

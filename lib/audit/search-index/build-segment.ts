@@ -1,0 +1,129 @@
+import { randomUUID } from "node:crypto";
+import type { PoolClient } from "pg";
+import { instant, type Span } from "./segment";
+import { SegmentBuilder, type TermRow } from "./segment-builder";
+import { INDEXED_COLUMNS, type IndexedRow } from "./terms";
+
+const FETCH_SIZE = 1000;
+const ROWS_PER_INSERT = 500;
+const IN_SPAN = "organization_id = $1 and created_at >= $2 and created_at < $3";
+
+interface Reading {
+  builder: SegmentBuilder;
+  until: number;
+  /** The sum of the rows' transaction ids, which an erasure changes though the count stays. */
+  versions: bigint;
+}
+
+async function readEntries(client: PoolClient, span: Span, fullSize: number): Promise<Reading> {
+  await client.query(
+    `declare indexed no scroll cursor for
+     select round(date_part('epoch', created_at) * 1000) as time, xmin::text as version, ${INDEXED_COLUMNS.join(", ")}
+     from trailbook_audit.entries where ${IN_SPAN} order by created_at, id`,
+    [span.organizationId, instant(span.from), instant(span.until)],
+  );
+  const reading = { builder: new SegmentBuilder(fullSize), until: span.until, versions: 0n };
+  for (;;) {
+    const { rows } = await client.query<IndexedRow & { time: number; version: string }>(
+      `fetch ${FETCH_SIZE} from indexed`,
+    );
+    for (const row of rows) {
+      if (reading.builder.isFullBefore(row.time)) return { ...reading, until: row.time };
+      reading.builder.add(row, row.time);
+      reading.versions += BigInt(row.version);
+    }
+    if (rows.length < FETCH_SIZE) return reading;
+  }
+}
+
+function* inBatches<Item>(items: Iterable<Item>): Generator<Item[]> {
+  let batch: Item[] = [];
+  for (const item of items) {
+    if (batch.push(item) < ROWS_PER_INSERT) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+async function storeRows(
+  client: PoolClient,
+  key: [string, string],
+  builder: SegmentBuilder,
+): Promise<void> {
+  for (const parts of inBatches(builder.parts())) {
+    await client.query(
+      "insert into trailbook_audit.segment_parts select $1, $2, * from unnest($3::text[], $4::bytea[])",
+      [...key, parts.map(([name]) => name), parts.map(([, data]) => data)],
+    );
+  }
+  for (const rows of inBatches<TermRow>(builder.termRows())) {
+    // No stored term holds a tab.
+    await client.query(
+      `insert into trailbook_audit.segment_terms
+       select $1, $2, split_part(terms, e'\\t', -1), string_to_array(terms, e'\\t'), offsets::int[], postings
+       from unnest($3::text[], $4::text[], $5::bytea[]) given (terms, offsets, postings)`,
+      [
+        ...key,
+        rows.map(({ terms }) => terms.join("\t")),
+        rows.map(({ offsets }) => `{${offsets.join()}}`),
+        rows.map(({ postings }) => postings),
+      ],
+    );
+  }
+}
+
+/**
+ * Holds off purges, erasures and the sealer until the commit, and says whether the entries are still
+ * those that were read. Whichever of them changes these entries later will see the segment, and drop it.
+ */
+async function holdIfUnchanged(
+  client: PoolClient,
+  span: Span,
+  { builder, versions }: Reading,
+): Promise<boolean> {
+  const { rowCount: isFree } = await client.query(
+    "select where pg_try_advisory_xact_lock(hashtext('trailbook.retention'), hashtext($1))",
+    [span.organizationId],
+  );
+  if (!isFree) return false;
+  await client.query("select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
+  const { rowCount } = await client.query(
+    `select from trailbook_audit.entries where ${IN_SPAN}
+     having count(*) = $4 and coalesce(sum(xmin::text::bigint), 0) = $5`,
+    [span.organizationId, instant(span.from), instant(span.until), builder.size, String(versions)],
+  );
+  return rowCount === 1;
+}
+
+/**
+ * Indexes as much of a span as one segment takes, in place of those that were there. Call it in a
+ * transaction. Returns how many entries that was, or undefined if they changed meanwhile.
+ */
+export async function buildSegment(
+  client: PoolClient,
+  wanted: Span,
+  fullSize: number,
+): Promise<number | undefined> {
+  await client.query("savepoint building");
+  const reading = await readEntries(client, wanted, fullSize);
+  const span = { ...wanted, until: reading.until };
+  const key: [string, string] = [span.organizationId, randomUUID()];
+  const bounds = [instant(span.from), instant(span.until)];
+  await client.query("insert into trailbook_audit.segments values ($1, $2, $3, $4, $5, $6)", [
+    ...key,
+    ...bounds,
+    reading.builder.size,
+    span.until < wanted.until,
+  ]);
+  await storeRows(client, key, reading.builder);
+  if (!(await holdIfUnchanged(client, span, reading))) {
+    await client.query("rollback to building");
+    return undefined;
+  }
+  await client.query(
+    "delete from trailbook_audit.segments where organization_id = $1 and id <> $2 and ends_at > $3 and starts_at < $4",
+    [...key, ...bounds],
+  );
+  return reading.builder.size;
+}

@@ -1,0 +1,69 @@
+// For each facet a segment stores the labels that occur, and the number of every entry's label.
+
+import { lowerAscii, type IndexedRow } from "./terms";
+
+/** No text in PostgreSQL holds it. */
+export const SEPARATOR = "\0";
+
+type Labeller = (row: IndexedRow, fields: string[]) => string | null;
+
+/** Each mirrors a grouping in query/facet-counts.ts. */
+const LABELLERS = {
+  module: (row) => lowerAscii(row.module),
+  resource_type: (row) => lowerAscii(row.resource_type),
+  action: (row) => lowerAscii(row.action),
+  event: (row) => lowerAscii(`${row.resource_type}.${row.action}`),
+  /** The key, the value and the name, if there is one. */
+  actor({ user_id: id, user_name: name, user_email: email }) {
+    const key = id ?? name;
+    return key === null
+      ? null
+      : key + SEPARATOR + (email ?? key) + (name === null ? "" : SEPARATOR + name);
+  },
+  actor_type: (row) => row.actor_type,
+  workspace_id: (row) => row.workspace_id,
+  ip: (row) => row.ip,
+  country: (row) => row.country,
+  /** All of them. */
+  field: (_, fields) =>
+    fields.length > 0
+      ? [...new Set(fields.map((field) => field.split(".", 1)[0]))].sort().join(SEPARATOR)
+      : null,
+} satisfies Record<string, Labeller>;
+
+export type Facet = keyof typeof LABELLERS;
+export const FACET_NAMES = Object.keys(LABELLERS) as Facet[];
+
+export type Label = [text: string | null, count: number, lastSlot: number];
+
+export class ColumnBuilder {
+  private readonly numbers = new Map<string | null, number>();
+  private readonly labels: Label[] = [];
+  private readonly codes: number[] = [];
+
+  constructor(readonly facet: Facet) {}
+
+  add(row: IndexedRow, fields: string[]): void {
+    const text = LABELLERS[this.facet](row, fields);
+    let code = this.numbers.get(text);
+    if (code === undefined) this.numbers.set(text, (code = this.labels.push([text, 0, 0]) - 1));
+    const label = this.labels[code] as Label;
+    label[1]++;
+    label[2] = this.codes.push(code) - 1;
+  }
+
+  finish(): { labels: Buffer; codes: Buffer } {
+    const width = this.labels.length <= 2 ** 8 ? 1 : this.labels.length <= 2 ** 16 ? 2 : 4;
+    const codes = Buffer.alloc(this.codes.length * width);
+    this.codes.forEach((code, slot) => codes.writeUIntLE(code, slot * width, width));
+    return { labels: Buffer.from(JSON.stringify(this.labels)), codes };
+  }
+}
+
+export function readCodes(bytes: Buffer, size: number): Uint8Array | Uint16Array | Uint32Array {
+  const width = bytes.length / size;
+  if (width === 1) return new Uint8Array(bytes);
+  const codes = width === 2 ? new Uint16Array(size) : new Uint32Array(size);
+  for (let slot = 0; slot < size; slot++) codes[slot] = bytes.readUIntLE(slot * width, width);
+  return codes;
+}

@@ -1,0 +1,50 @@
+import { escapeTerm, MAX_TERM_LENGTH } from "./terms";
+
+/** The stored terms that lie between two bounds. */
+export type TermRange = [after: string, before: string];
+
+/** What the index is asked. One that is not exact selects more than it should, never less. */
+export type Expression = { isExact: boolean } & (
+  | { kind: "terms"; ranges: TermRange[] }
+  | { kind: "all" | "any"; parts: Expression[] }
+  | { kind: "not"; part: Expression }
+);
+
+function within(term: string, after: string, before: string): Expression {
+  const stored = escapeTerm(term);
+  return {
+    kind: "terms",
+    ranges: [[stored + after, stored + before]],
+    isExact: term.length < MAX_TERM_LENGTH,
+  };
+}
+
+export const has = (term: string): Expression => within(term, "\x01", "\x03");
+export const hasStart = (start: string): Expression => within(start, "", "\ue000");
+
+export function isEverything(expression: Expression): boolean {
+  return expression.kind === "all" && expression.parts.length === 0;
+}
+
+export function allOf(given: (Expression | undefined)[]): Expression {
+  const present = given.filter((part) => part !== undefined);
+  const parts = present.filter((part) => !isEverything(part));
+  return { kind: "all", parts, isExact: present.every(({ isExact }) => isExact) };
+}
+
+/** Ranges are gathered, so that they are looked up together. */
+export function anyOf(given: Expression[]): Expression {
+  const isExact = given.every((part) => part.isExact);
+  const ranges = given.flatMap((part) => (part.kind === "terms" ? part.ranges : []));
+  const terms: Expression = { kind: "terms", ranges, isExact };
+  const others = given.filter(({ kind }) => kind !== "terms");
+  return others.length === 0 ? terms : { kind: "any", parts: [terms, ...others], isExact };
+}
+
+export function roughly(expression: Expression): Expression {
+  return { ...expression, isExact: false };
+}
+
+export function not(part: Expression): Expression {
+  return part.isExact ? { kind: "not", part, isExact: true } : roughly(allOf([]));
+}

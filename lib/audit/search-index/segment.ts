@@ -1,0 +1,37 @@
+/** One organization's entries from `from` up to, but not at, `until`, in milliseconds. */
+export interface Span {
+  organizationId: string;
+  from: number;
+  until: number;
+}
+
+/** The index of a span. An entry's slot is its place in the span, by time and then id. */
+export interface Segment extends Span {
+  id: string;
+  size: number;
+  /** It was ended for its size, and is never merged. */
+  isFull: boolean;
+}
+
+export const SEGMENT_COLUMNS = `organization_id as "organizationId", id, size, is_full as "isFull",
+  round(date_part('epoch', starts_at) * 1000) as from, round(date_part('epoch', ends_at) * 1000) as until`;
+
+/** A time as a query's parameter. A row that was edited by hand can have an infinite one. */
+export function instant(time: number): Date | string {
+  return Number.isFinite(time) ? new Date(time) : String(time);
+}
+
+/** Each slot's time as a double and its id, in blocks that are small enough to be stored in their row. */
+export const KEY_BYTES = 24;
+export const KEYS_PER_BLOCK = 64;
+
+export const PARTS = {
+  keys: (block: number): string => `keys ${block}`,
+  /** The time of each block's last key. */
+  blockEnds: "block ends",
+  labels: (facet: string): string => `${facet} labels`,
+  codes: (facet: string): string => `${facet} codes`,
+};
+
+/** Ends every stored term, so that none equals the bound of a search. */
+export const TERM_END = "\x02";

@@ -1,0 +1,51 @@
+// Text is indexed from every place where a search may start, up to the next space. A search for
+// anything without a space is then a search for the terms that start with it.
+
+import { WORD_CHARACTERS } from "../search/words";
+import type { IndexedRow } from "./terms";
+
+const LONGEST_FROM_WORD = 40;
+/** In a script without spaces every character starts a term. */
+const LONGEST_FROM_CHARACTER = 8;
+
+const STARTS = new RegExp(`([${WORD_CHARACTERS}]+)|([\\0-\\x7f])|[^]`, "g");
+const NOT_SEARCHED = new Set(["op", "omitted", "old_ids", "new_ids"]);
+
+export function chunksOf(text: string): string[] {
+  return text.split(/[ \t\r\n]+/).filter(Boolean);
+}
+
+/** Of folded text without spaces. */
+export function textTermsOf(chunk: string): string[] {
+  return Array.from(
+    chunk.matchAll(STARTS),
+    ({ 1: word, 2: sign, index }) =>
+      sign ?? chunk.slice(index, index + (word ? LONGEST_FROM_WORD : LONGEST_FROM_CHARACTER)),
+  );
+}
+
+/** As PostgreSQL writes it: never with an exponent. */
+function numberText(value: number): string {
+  const text = String(value);
+  const [, sign, first, rest = "", zeros] = /^(-?)(\d)\.?(\d*)e-(\d+)$/.exec(text) ?? [];
+  return first ? `${sign}0.${"0".repeat(Number(zeros) - 1)}${first}${rest}` : text;
+}
+
+function collect(value: unknown, texts: string[]): void {
+  if (typeof value === "string") texts.push(value);
+  else if (typeof value === "number") texts.push(numberText(value));
+  else if (typeof value === "object" && value !== null)
+    for (const inner of Object.values(value)) collect(inner, texts);
+}
+
+/** What query/text-match.ts searches. */
+export function searchedTexts(row: IndexedRow, changes: Record<string, unknown>[]): string[] {
+  const texts: string[] = [];
+  collect(
+    [row.resource_name, row.user_name, row.user_email, row.impersonator_name, row.reason],
+    texts,
+  );
+  for (const change of changes)
+    for (const key in change) if (!NOT_SEARCHED.has(key)) collect(change[key], texts);
+  return texts;
+}
