@@ -2,20 +2,40 @@ import { randomBytes } from "node:crypto";
 import type { PoolClient } from "pg";
 import type { EntryRow } from "../entry";
 import { toStoredEntry } from "./erasable";
-import { leafBytes, missingLeafBytes, SALT_BYTES, type Sealing } from "./leaf";
-import { hashLeaf } from "./merkle";
+import type { Frontier } from "./frontier";
+import { leafText, missingLeafText, SALT_BYTES, type Sealing } from "./leaf";
+import { HASH_BYTES, hashLeaf } from "./merkle";
 import type { Signer } from "./signer";
 import type { TrustedTree } from "./trusted-tree";
 
 /** Allows for a clock that is set back a little. */
 export const BACKDATED_BY_MS = 60_000;
 
+const CHUNK_SIZE = 500;
+
+interface Waiting {
+  rows: EntryRow[];
+  /** The ids of queued entries that are gone. */
+  missing: string[];
+}
+
+/** By column, as they are sent. */
+interface NewLeaves {
+  start: number;
+  ids: string[];
+  times: number[];
+  backdated: boolean[];
+  hashes: Buffer[];
+  nodes: (Buffer | null)[];
+  seeds: Buffer;
+}
+
 /** An entry that has no canonical form was made by hand. It must fail a check, not stop the sealer. */
-function bytesToSeal(id: string, row: EntryRow, sealing: Sealing): Buffer {
+function textToSeal(id: string, row: EntryRow | undefined, sealing: Sealing): string {
   try {
-    if (row.id) return leafBytes(toStoredEntry(row), sealing);
+    if (row) return leafText(toStoredEntry(row), sealing);
   } catch {}
-  return missingLeafBytes(id, sealing.index);
+  return missingLeafText(id, sealing.index);
 }
 
 export async function storeHead(
@@ -36,7 +56,73 @@ export async function storeHead(
   );
 }
 
-/** Moves entries from the queue to the end of the tree. One from before `floor` is marked as backdated. */
+async function readEntries(
+  client: PoolClient,
+  organizationId: string,
+  ids: string[],
+): Promise<Waiting> {
+  const { rows } = await client.query<EntryRow>(
+    `select entries.* from unnest($2::uuid[]) queued (id)
+     join lateral (select * from trailbook_audit.entries where organization_id = $1 and id = queued.id offset 0) entries on true`,
+    [organizationId, `{${ids.join()}}`],
+  );
+  // Sorted here, since the database would have to hold the whole rows to do it.
+  rows.sort((a, b) => Number(a.created_at) - Number(b.created_at) || (a.id < b.id ? -1 : 1));
+  const found = new Set(rows.length < ids.length ? rows.map(({ id }) => id) : ids);
+  return { rows, missing: ids.filter((id) => !found.has(id)) };
+}
+
+function hashLeaves({ rows, missing }: Waiting, frontier: Frontier, floor?: Date): NewLeaves {
+  const leaves: NewLeaves = {
+    start: frontier.size,
+    ids: [...rows.map(({ id }) => id), ...missing],
+    times: rows.map((row) => Number(row.created_at)),
+    backdated: [],
+    hashes: [],
+    nodes: [],
+    seeds: randomBytes(SALT_BYTES * (rows.length + missing.length)),
+  };
+  leaves.ids.forEach((id, offset) => {
+    const seed = leaves.seeds.subarray(offset * SALT_BYTES, (offset + 1) * SALT_BYTES);
+    const backdated = Number(leaves.times[offset]) < Number(floor) - BACKDATED_BY_MS;
+    const hash = hashLeaf(textToSeal(id, rows[offset], { index: frontier.size, backdated, seed }));
+    leaves.backdated.push(backdated);
+    leaves.hashes.push(hash);
+    leaves.nodes.push(frontier.append(hash));
+  });
+  return leaves;
+}
+
+async function storeLeaves(
+  client: PoolClient,
+  organizationId: string,
+  leaves: NewLeaves,
+): Promise<void> {
+  const moments = [...new Set(leaves.times)].filter(Number.isFinite);
+  // An entry that commits late belongs to a time that the search index may have covered already.
+  await client.query(
+    `with stored as (
+       insert into trailbook_audit.leaves (organization_id, position, entry_id, backdated, nodes, hash, seed)
+       select $1, $2::bigint + n - 1, id, backdated, nodes,
+         substr($6::bytea, (n::int - 1) * ${HASH_BYTES} + 1, ${HASH_BYTES}),
+         substr($7::bytea, (n::int - 1) * ${SALT_BYTES} + 1, ${SALT_BYTES})
+       from unnest($3::uuid[], $4::boolean[], $5::bytea[]) with ordinality leaf (id, backdated, nodes, n)
+     )
+     select trailbook_audit.drop_segments($1, array(select to_timestamp(ms / 1000)::timestamptz(3) from unnest($8::float8[]) ms))`,
+    [
+      organizationId,
+      leaves.start,
+      `{${leaves.ids.join()}}`,
+      `{${leaves.backdated.join()}}`,
+      leaves.nodes,
+      Buffer.concat(leaves.hashes),
+      leaves.seeds,
+      `{${moments.join()}}`,
+    ],
+  );
+}
+
+/** Adds entries to the end of the tree. One from before `floor` is marked as backdated. */
 export async function appendLeaves(
   client: PoolClient,
   {
@@ -46,32 +132,14 @@ export async function appendLeaves(
     floor,
   }: { organizationId: string; ids: string[]; tree: TrustedTree; floor?: Date },
 ): Promise<void> {
-  const { rows } = await client.query<EntryRow & { queued_id: string }>(
-    `with taken as (delete from trailbook_audit.unsealed where organization_id = $1 and id = any($2) returning id)
-     select taken.id as queued_id, entries.* from taken
-     left join lateral (select * from trailbook_audit.entries where organization_id = $1 and id = taken.id limit 1) entries on true
-     where (select true from trailbook_audit.leaves where organization_id = $1 and entry_id = taken.id) is null
-     order by created_at, taken.id`,
-    [organizationId, ids],
-  );
-  // An entry that commits late belongs to a time that the search index may have covered already.
-  await client.query("select trailbook_audit.drop_segments($1, $2)", [
-    organizationId,
-    [...new Set(rows.map((row) => Number(row.created_at)))]
-      .filter(Number.isFinite)
-      .map((time) => new Date(time)),
-  ]);
-  const seeds = randomBytes(SALT_BYTES * rows.length);
-  const leaves = rows.map(({ queued_id: id, ...row }, offset) => {
-    const index = tree.frontier.size;
-    const seed = seeds.subarray(offset * SALT_BYTES, (offset + 1) * SALT_BYTES);
-    const backdated = row.id !== null && Number(row.created_at) < Number(floor) - BACKDATED_BY_MS;
-    const hash = hashLeaf(bytesToSeal(id, row, { index, backdated, seed }));
-    return [index, id, backdated, hash, tree.frontier.append(hash), seed];
-  });
-  await client.query(
-    `insert into trailbook_audit.leaves (organization_id, position, entry_id, backdated, hash, nodes, seed)
-     select $1, * from unnest($2::bigint[], $3::uuid[], $4::boolean[], $5::bytea[], $6::bytea[], $7::bytea[])`,
-    [organizationId, ...[0, 1, 2, 3, 4, 5].map((column) => leaves.map((leaf) => leaf[column]))],
-  );
+  let hashed: NewLeaves | undefined;
+  for (let start = 0; start < ids.length; start += CHUNK_SIZE) {
+    const waiting = await readEntries(client, organizationId, ids.slice(start, start + CHUNK_SIZE));
+    // The database stores one chunk while the next is hashed.
+    [, hashed] = await Promise.all([
+      hashed && storeLeaves(client, organizationId, hashed),
+      Promise.resolve().then(() => hashLeaves(waiting, tree.frontier, floor)),
+    ]);
+  }
+  if (hashed) await storeLeaves(client, organizationId, hashed);
 }

@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { z } from "zod";
 import type { StoredEntry } from "./erasable";
 import { Findings } from "./findings";
-import { leafBytes, saltsOf } from "./leaf";
+import { leafText, saltsOf } from "./leaf";
 import { hashLeaf, verifyInclusion } from "./merkle";
 import type { Sealed } from "./sealed-rows";
 import { isSignedBy, openCheckpoint, type Checkpoint, type VerifierKey } from "./signed-note";
@@ -78,7 +78,7 @@ function isProven(
   { size, root }: Checkpoint,
 ): boolean {
   try {
-    const leafHash = hashLeaf(leafBytes(entry as StoredEntry, sealing));
+    const leafHash = hashLeaf(leafText(entry as StoredEntry, sealing));
     return verifyInclusion({
       index: sealing.index,
       size,

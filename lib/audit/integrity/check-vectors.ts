@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { canonicalBytes } from "./leaf";
+import { canonicalJson } from "./canonical-json";
 import { verifyConsistency, verifyInclusion } from "./merkle";
 
 type Vector = Record<"root" | "root1" | "root2" | "leafHash", string | null> &
@@ -41,7 +41,7 @@ const SUITES: Record<string, (file: string) => boolean> = {
     );
   },
   "jcs/input": (file) =>
-    canonicalBytes(read(file)).equals(
+    Buffer.from(canonicalJson(read(file))).equals(
       readFileSync(path.join(folder, "jcs/output", path.basename(file))),
     ),
 };

@@ -14,13 +14,24 @@ export interface Slot {
   blank: Json;
 }
 
-const COLUMN_PARTS: Record<string, Record<string, Json>> = {
+const BLANKS_BY_PART: Record<string, Record<string, Json>> = {
   actor: { user_name: ERASED, user_email: null },
   impersonator: { impersonator_name: ERASED },
   client: { ip: null, user_agent: null, country: null, region: null, city: null },
   name: { resource_name: ERASED },
   notes: { reason: null, details: null },
 };
+
+const COLUMN_PARTS = Object.entries(BLANKS_BY_PART).map(([part, blanks]) => ({
+  part,
+  columns: Object.entries(blanks).map(([key, blank]) => ({ key, blank })),
+}));
+
+const SIDES = ["old", "new"].map((side) => ({
+  key: `${side}_value`,
+  label: `${side}_label`,
+  idsKey: `${side}_ids`,
+}));
 
 export function toStoredEntry(row: { created_at: Date; occurred_at: Date | null }): StoredEntry {
   // An edit by hand can leave an infinite time, which the driver gives as a number.
@@ -56,20 +67,18 @@ function copyObjects(entry: JsonObject, column: string): JsonObject[] {
 export function findParts(stored: StoredEntry): { entry: StoredEntry; parts: Map<string, Slot[]> } {
   const entry = { ...stored };
   const parts = new Map<string, Slot[]>();
-  const add = (
-    part: string,
-    holder: Slot["holder"],
-    key: Slot["key"],
-    blank: Json = ERASED,
-  ): void => {
-    if (!parts.get(part)?.push({ holder, key, blank })) parts.set(part, [{ holder, key, blank }]);
+  const add = (part: string, holder: Slot["holder"], key: Slot["key"]): void => {
+    const slot = { holder, key, blank: ERASED };
+    if (!parts.get(part)?.push(slot)) parts.set(part, [slot]);
   };
-  for (const [part, columns] of Object.entries(COLUMN_PARTS)) {
-    for (const [column, blank] of Object.entries(columns)) add(part, entry, column, blank);
-  }
+  for (const { part, columns } of COLUMN_PARTS)
+    parts.set(
+      part,
+      columns.map(({ key, blank }) => ({ holder: entry, key, blank })),
+    );
   for (const change of copyObjects(entry, "changes")) {
-    for (const side of ["old", "new"]) {
-      const [key, label, ids] = [`${side}_value`, `${side}_label`, change[`${side}_ids`]];
+    for (const { key, label, idsKey } of SIDES) {
+      const ids = change[idsKey];
       const value = change[key];
       if (Array.isArray(ids) && Array.isArray(value) && ids.length === value.length) {
         const names = (change[key] = [...value]);

@@ -1,6 +1,7 @@
-import canonicalize from "canonicalize";
+import { canonicalJson, canonicalObject } from "./canonical-json";
 import { fill, findParts, valueIn, type Slot, type StoredEntry } from "./erasable";
-import { hashLeaf, sha256 } from "./merkle";
+import { hashLeaf } from "./merkle";
+import { digestBytes, digestOf } from "./sha256";
 
 export const SALT_BYTES = 16;
 
@@ -16,21 +17,14 @@ export interface Sealing {
   erased?: ErasedParts | null;
 }
 
-/** RFC 8785. */
-export function canonicalBytes(value: unknown): Buffer {
-  return Buffer.from(canonicalize(value) ?? "");
-}
-
 export function saltOf({ seed, salts }: Sealing, part: string): Buffer {
-  const bytes = seed
-    ? sha256(seed, Buffer.from(part))
-    : Buffer.from(String(salts?.[part]), "base64");
+  if (seed) return digestBytes(digestOf(seed, part, "binary"), SALT_BYTES);
   // Always the same length, so that nothing of a value can be passed off as salt.
-  return Buffer.concat([bytes], SALT_BYTES);
+  return Buffer.concat([Buffer.from(String(salts?.[part]), "base64")], SALT_BYTES);
 }
 
 export function commit(salt: Buffer, slots: Slot[]): string {
-  return sha256(salt, canonicalBytes(slots.map(valueIn))).toString("base64");
+  return digestOf(salt, canonicalJson(slots.map(valueIn)), "base64");
 }
 
 export function isEmpty(slots: Slot[]): boolean {
@@ -45,36 +39,38 @@ export function saltsOf(stored: StoredEntry, sealing: Sealing): Record<string, s
   return Object.fromEntries(kept.map(([part]) => [part, saltOf(sealing, part).toString("base64")]));
 }
 
+function commitmentTo(part: string, slots: Slot[], sealing: Sealing): string | undefined {
+  const erasure = sealing.erased?.[part];
+  // An erased part that holds anything but blanks is hashed like any other, and so fails to match.
+  if (erasure && slots.every((slot) => valueIn(slot) === slot.blank)) return erasure.commitment;
+  return isEmpty(slots) ? undefined : commit(saltOf(sealing, part), slots);
+}
+
 /** The leaf holds each erasable part only as a salted hash, so an erasure leaves it as it is. */
-export function leafBytes(stored: StoredEntry, sealing: Sealing): Buffer {
+export function leafText(stored: StoredEntry, sealing: Sealing): string {
   const { entry, parts } = findParts(stored);
-  const commitments: Record<string, string> = {};
-  for (const [part, slots] of parts) {
-    const erasure = sealing.erased?.[part];
-    // An erased part that holds anything but blanks is hashed like any other, and so fails to match.
-    if (erasure && slots.every((slot) => valueIn(slot) === slot.blank))
-      commitments[part] = erasure.commitment;
-    else if (!isEmpty(slots)) commitments[part] = commit(saltOf(sealing, part), slots);
+  let commitments = "";
+  for (const part of [...parts.keys()].sort()) {
+    const slots = parts.get(part) ?? [];
+    const commitment = commitmentTo(part, slots, sealing);
+    if (commitment !== undefined)
+      commitments += `${commitments && ","}${canonicalJson(part)}:${canonicalJson(commitment)}`;
     for (const slot of slots) fill(slot, null);
   }
-  return canonicalBytes({
-    version: 1,
-    index: sealing.index,
-    backdated: sealing.backdated || undefined,
-    // Null columns are left out, so that a column added later changes no leaf.
-    entry: Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== null)),
-    commitments,
-  });
+  const backdated = sealing.backdated ? `"backdated":${canonicalJson(sealing.backdated)},` : "";
+  // Null columns are left out, so that a column added later changes no leaf.
+  const columns = canonicalObject(entry, null);
+  return `{${backdated}"commitments":{${commitments}},"entry":${columns},"index":${canonicalJson(sealing.index)},"version":1}`;
 }
 
 /** Stands in the log for an entry that was gone before it could be sealed. */
-export function missingLeafBytes(id: string, index: number): Buffer {
-  return canonicalBytes({ version: 1, index, missing: id });
+export function missingLeafText(id: string, index: number): string {
+  return canonicalJson({ version: 1, index, missing: id });
 }
 
 export function matchesLeaf(stored: StoredEntry, sealing: Sealing, hash: Buffer): boolean {
   try {
-    return hashLeaf(leafBytes(stored, sealing)).equals(hash);
+    return hashLeaf(leafText(stored, sealing)).equals(hash);
   } catch {
     // No sealed entry holds a value that cannot be canonicalised.
     return false;

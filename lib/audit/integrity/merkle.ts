@@ -1,20 +1,18 @@
 // RFC 6962 hashing and the checking of its proofs, by the algorithms of RFC 9162, 2.1.3.2 and 2.1.4.2.
 
-import { hash } from "node:crypto";
+import { digestBytes, digestOf, sha256 } from "./sha256";
 
 export const HASH_BYTES = 32;
 
 const LEAF_PREFIX = Buffer.of(0);
 const NODE_PREFIX = Buffer.of(1);
 
-export function sha256(...parts: Uint8Array[]): Buffer {
-  return hash("sha256", Buffer.concat(parts), "buffer");
-}
-
 export const EMPTY_ROOT = sha256();
 
-export function hashLeaf(leaf: Uint8Array): Buffer {
-  return sha256(LEAF_PREFIX, leaf);
+export function hashLeaf(leaf: Uint8Array | string): Buffer {
+  return typeof leaf === "string"
+    ? digestBytes(digestOf(LEAF_PREFIX, leaf, "binary"))
+    : sha256(LEAF_PREFIX, leaf);
 }
 
 export function hashChildren(left: Uint8Array, right: Uint8Array): Buffer {

@@ -1,7 +1,7 @@
 import type { Entry } from "../entry";
 import { QueryError } from "../query/query-error";
 import { sql } from "../query/sql";
-import { leafBytes, matchesLeaf } from "./leaf";
+import { leafText, matchesLeaf } from "./leaf";
 import { readLog } from "./log-head";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type Sealed, type SealedRow } from "./sealed-rows";
 import { StoredTree, type Queryable } from "./stored-tree";
@@ -43,7 +43,7 @@ export async function proveEntry(database: Queryable, key: EntryKey): Promise<st
   );
   return [
     "c2sp.org/tlog-proof@v1",
-    `extra ${leafBytes(signed.leaf.entry, leaf).toString("base64")}`,
+    `extra ${Buffer.from(leafText(signed.leaf.entry, leaf)).toString("base64")}`,
     `index ${leaf.index}`,
     ...proof.map((hash) => hash.toString("base64")),
     "",

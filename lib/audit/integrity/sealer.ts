@@ -1,10 +1,11 @@
 import type { Pool, PoolClient } from "pg";
 import { appendLeaves, storeHead } from "./append-leaves";
 import { inPoolTransaction } from "./in-transaction";
+import { dequeue, QUEUED_ORGANIZATIONS } from "./queue";
 import { authenticTree, LogFault, trustedTree } from "./trusted-tree";
 import type { Vault } from "./vault";
 
-const BATCH_SIZE = 1000;
+const BATCH_SIZE = 5000;
 const RETRY_FAULTY_MS = 30_000;
 const KEEP_FLOOR_EVERY_MS = 10_000;
 
@@ -12,6 +13,14 @@ const KEEP_FLOOR_EVERY_MS = 10_000;
 interface Mark {
   at: Date;
   transaction: string;
+}
+
+interface Survey {
+  oldestOpen: string;
+  /** The organizations that have entries waiting. */
+  queued: string[];
+  /** The logs to sign though nothing waits: all of them at first and under a new key. */
+  unsigned: string[];
 }
 
 /**
@@ -32,7 +41,11 @@ export class Sealer {
 
   private locked<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
     return inPoolTransaction(this.pool, async (client) => {
-      await client.query("select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
+      // The queue's statistics are always stale, and would have all of it read and sorted for each batch.
+      await client.query(
+        `set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off;
+         select pg_advisory_xact_lock(hashtext('trailbook.sealer'))`,
+      );
       return work(client);
     });
   }
@@ -52,21 +65,27 @@ export class Sealer {
     });
   }
 
+  /** Says whether more is waiting. */
+  private appendBatch(organizationId: string, floor: Date | undefined): Promise<boolean> {
+    return this.locked(async (client) => {
+      const tree = await trustedTree(client, this.vault, organizationId);
+      const { ids, hasMore } = await dequeue(client, organizationId, BATCH_SIZE);
+      await appendLeaves(client, { organizationId, ids, tree, floor });
+      await storeHead(client, await this.vault.signer(), organizationId, tree);
+      return hasMore;
+    });
+  }
+
   private async seal(
     organizationId: string,
-    ids: string[],
+    isQueued: boolean,
     floor: Date | undefined,
-  ): Promise<void> {
+  ): Promise<boolean> {
     try {
-      if (ids.length > 0) {
-        await this.locked(async (client) => {
-          const tree = await trustedTree(client, this.vault, organizationId);
-          await appendLeaves(client, { organizationId, ids, tree, floor });
-          await storeHead(client, await this.vault.signer(), organizationId, tree);
-        });
-      }
+      const hasMore = isQueued && (await this.appendBatch(organizationId, floor));
       await this.publish(organizationId);
       this.faults.delete(organizationId);
+      return hasMore;
     } catch (error) {
       // A leaf that is in the way is the database's fault too, and must not stop the other logs.
       if (!(error instanceof LogFault) && (error as { code?: string }).code !== "23505")
@@ -81,18 +100,20 @@ export class Sealer {
          on conflict (organization_id) do update set problem = $2`,
         [organizationId, message],
       );
+      return false;
     }
   }
 
-  /** The logs to sign though nothing waits: all of them at first and under a new key, else the unsigned. */
-  private async logsToSign(isNewKey: boolean): Promise<string[]> {
-    const { rows } = await this.pool.query<{ id: string }>(
-      "select organization_id as id from trailbook_audit.logs where $1 or size <> checkpoint_size or problem is not null",
+  private async survey(isNewKey: boolean): Promise<Survey | undefined> {
+    const { rows } = await this.pool.query<Survey>(
+      `select pg_snapshot_xmin(pg_current_snapshot())::text as "oldestOpen",
+         array(${QUEUED_ORGANIZATIONS}) as queued,
+         array(
+           select organization_id from trailbook_audit.logs where $1 or size <> checkpoint_size or problem is not null
+         ) as unsigned`,
       [isNewKey],
     );
-    const kept = isNewKey ? await this.vault.organizationIds() : [];
-    // Another process may have mended a fault.
-    return [...rows.map(({ id }) => id), ...kept, ...this.faults.keys()];
+    return rows[0];
   }
 
   private async markIfDue(floor: Date | undefined): Promise<Mark | undefined> {
@@ -115,46 +136,42 @@ export class Sealer {
     this.mark = undefined;
   }
 
-  /** Seals one batch, and says whether more may be waiting. */
-  async round(): Promise<boolean> {
+  /** Seals one batch of each organization, and says whether more may be waiting. */
+  async round(stop?: AbortSignal): Promise<boolean> {
     const resting = [...this.faults]
       .filter(([, { at }]) => Date.now() - at < RETRY_FAULTY_MS)
       .map(([id]) => id);
     const floor = await this.vault.floor();
     this.mark ??= await this.markIfDue(floor);
-    const { rows } = await this.pool.query<{ oldest: string; waiting: [string, string][] }>(
-      `select pg_snapshot_xmin(pg_current_snapshot())::text as oldest,
-         to_json(array(
-           select array[organization_id, id::text] from trailbook_audit.unsealed
-           where organization_id <> all($1) order by id limit ${BATCH_SIZE}
-         )) as waiting`,
-      [resting],
-    );
-    const [now] = rows;
+    const { publicKey } = await this.vault.signer();
+    const isNewKey = !this.signedWith?.equals(publicKey);
+    const now = await this.survey(isNewKey);
     if (!now) return false;
 
-    const { publicKey } = await this.vault.signer();
-    const batches = new Map(
-      (await this.logsToSign(!this.signedWith?.equals(publicKey)))
-        .filter((id) => !resting.includes(id))
-        .map((id): [string, string[]] => [id, []]),
-    );
-    for (const [organizationId, id] of now.waiting) {
-      if (!batches.get(organizationId)?.push(id)) batches.set(organizationId, [id]);
-    }
+    const queued = new Set(now.queued);
+    const kept = isNewKey ? await this.vault.organizationIds() : [];
+    // Another process may have mended a fault.
+    const due = new Set([...queued, ...now.unsigned, ...kept, ...this.faults.keys()]);
     const errors: unknown[] = [];
-    for (const [organizationId, ids] of batches)
-      await this.seal(organizationId, ids, floor).catch((error: unknown) => errors.push(error));
+    let hasMore = false;
+    for (const id of due) {
+      if (stop?.aborted) return true;
+      if (resting.includes(id)) continue;
+      try {
+        if (await this.seal(id, queued.has(id), floor)) hasMore = true;
+      } catch (error) {
+        errors.push(error);
+      }
+    }
     if (errors.length > 0) throw errors[0];
     this.signedWith = publicKey;
-    const hasMore = now.waiting.length === BATCH_SIZE;
-    if (!hasMore) await this.raiseFloor(now.oldest);
+    if (!hasMore) await this.raiseFloor(now.oldestOpen);
     return hasMore;
   }
 
   /** Seals all that is waiting. */
   async drain(stop?: AbortSignal): Promise<void> {
-    while (!stop?.aborted && (await this.round()));
+    while (!stop?.aborted && (await this.round(stop)));
   }
 
   /**
@@ -186,12 +203,12 @@ export class Sealer {
         epoch: Math.max(tree.epoch, keptEpoch) + 1,
       });
       // What the backup had not sealed yet is old, but was not slipped in.
-      const { rows } = await client.query<{ id: string }>(
-        "select id from trailbook_audit.unsealed where organization_id = $1",
-        [organizationId],
-      );
       const restored = await authenticTree(client, signer, organizationId);
-      await appendLeaves(client, { organizationId, ids: rows.map(({ id }) => id), tree: restored });
+      for (let hasMore = true; hasMore;) {
+        const batch = await dequeue(client, organizationId, BATCH_SIZE);
+        await appendLeaves(client, { organizationId, ids: batch.ids, tree: restored });
+        hasMore = batch.hasMore;
+      }
       await storeHead(client, signer, organizationId, restored);
       await record(client, abandoned);
       return true;

@@ -1,7 +1,8 @@
 // c2sp.org/signed-note and c2sp.org/tlog-checkpoint, with Ed25519 keys.
 
 import { createPublicKey, verify } from "node:crypto";
-import { HASH_BYTES, sha256, type TreeHead } from "./merkle";
+import { HASH_BYTES, type TreeHead } from "./merkle";
+import { sha256 } from "./sha256";
 
 const ED25519 = Buffer.of(1);
 const KEY_ID_BYTES = 4;

@@ -10,7 +10,7 @@ import { setRetention } from "../../retention/policy";
 import { findParts } from "../erasable";
 import { Frontier } from "../frontier";
 import { inPoolTransaction } from "../in-transaction";
-import { commit, leafBytes, saltOf } from "../leaf";
+import { commit, leafText, saltOf } from "../leaf";
 import { readLog } from "../log-head";
 import { hashLeaf } from "../merkle";
 import { openBundle } from "../open-bundle";
@@ -107,7 +107,7 @@ export async function createSealedTrail() {
         const [leaves, tree] = [await org.leaves(), new Frontier()];
         await tamper("delete from leaves where organization_id = $1", [id]);
         for (const [index, leaf] of leaves.entries()) {
-          const hash = hashLeaf(leafBytes(leaf.entry, { ...leaf, index }));
+          const hash = hashLeaf(leafText(leaf.entry, { ...leaf, index }));
           await tamper(
             "insert into leaves (organization_id, position, entry_id, backdated, hash, nodes, seed) values ($1, $2, $3, $4, $5, $6, $7)",
             [id, index, leaf.entryId, leaf.backdated, hash, tree.append(hash), leaf.seed],
