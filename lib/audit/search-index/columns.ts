@@ -25,10 +25,12 @@ const LABELLERS = {
   ip: (row) => row.ip,
   country: (row) => row.country,
   /** All of them. */
-  field: (_, fields) =>
-    fields.length > 0
-      ? [...new Set(fields.map((field) => field.split(".", 1)[0]))].sort().join(SEPARATOR)
-      : null,
+  field(_, fields) {
+    const columns = fields.map((field) =>
+      field.includes(".") ? field.slice(0, field.indexOf(".")) : field,
+    );
+    return columns.length > 1 ? [...new Set(columns)].join(SEPARATOR) : (columns[0] ?? null);
+  },
 } satisfies Record<string, Labeller>;
 
 export type Facet = keyof typeof LABELLERS;

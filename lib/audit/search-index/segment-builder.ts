@@ -2,8 +2,8 @@ import { fold } from "../search/words";
 import { ColumnBuilder, FACET_NAMES } from "./columns";
 import { appendPostings } from "./postings";
 import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, TERM_END } from "./segment";
-import { changedFields, escapeTerm, FACTS, objectsIn, termsOf, type IndexedRow } from "./terms";
-import { chunksOf, searchedTexts, textTermsOf } from "./text-terms";
+import { changedFields, escapeTerm, FACTS, listFacts, objectsIn, type IndexedRow } from "./terms";
+import { searchedTexts, textTermsOf } from "./text-terms";
 
 /** These bound the builder's memory, to some 200 MB, when entries hold long texts. */
 const MAX_POSTINGS = 6_000_000;
@@ -21,13 +21,16 @@ export interface TermRow {
 
 /** Takes entries in order, and makes a segment's rows of them. */
 export class SegmentBuilder {
-  private readonly slotsByTerm = new Map<string, number[]>();
+  private readonly slotsByFact = new Map(
+    Object.values(FACTS).map((fact) => [fact, new Map<string, number[]>()]),
+  );
   /** The lists that a piece of text belongs in, since most pieces come again and again. */
   private readonly listsByChunk = new Map<string, number[][]>();
   private readonly columns = FACET_NAMES.map((facet) => new ColumnBuilder(facet));
   private readonly ids: string[] = [];
   private readonly times: number[] = [];
   private postings = 0;
+  private terms = 0;
 
   constructor(private readonly fullSize: number) {}
 
@@ -38,44 +41,51 @@ export class SegmentBuilder {
   /** Whether it ends before an entry of this time. One millisecond is never split. */
   isFullBefore(time: number): boolean {
     const isFull =
-      this.size >= this.fullSize ||
-      this.postings >= MAX_POSTINGS ||
-      this.slotsByTerm.size >= MAX_TERMS;
+      this.size >= this.fullSize || this.postings >= MAX_POSTINGS || this.terms >= MAX_TERMS;
     return isFull && time !== this.times.at(-1);
   }
 
-  private listOf(term: string): number[] {
-    let slots = this.slotsByTerm.get(term);
-    if (!slots) this.slotsByTerm.set(term, (slots = []));
-    return slots;
-  }
-
-  private listsOf(chunk: string): number[][] {
-    let lists = this.listsByChunk.get(chunk);
-    if (!lists) {
-      lists = chunksOf(fold(chunk))
-        .flatMap(textTermsOf)
-        .map((term) => this.listOf(FACTS.text + term));
-      this.listsByChunk.set(chunk, lists);
+  private listOf(fact: string, value: string): number[] {
+    const slotsByValue = this.slotsByFact.get(fact);
+    let slots = slotsByValue?.get(value);
+    if (!slots) {
+      slotsByValue?.set(value, (slots = []));
+      this.terms++;
     }
-    return lists;
+    return slots ?? [];
   }
 
-  private post(slots: number[], slot: number): void {
-    if (slots[slots.length - 1] === slot) return;
+  private post(slots: number[]): void {
+    const slot = this.ids.length - 1;
+    if (slots.length > 0 && slots[slots.length - 1] === slot) return;
     slots.push(slot);
     this.postings++;
   }
 
+  private readonly addFact = (fact: string, value: string | null | undefined): void => {
+    if (typeof value === "string") this.post(this.listOf(fact, value));
+  };
+
+  private addChunk(chunk: string): void {
+    let lists = this.listsByChunk.get(chunk);
+    if (!lists) {
+      lists = textTermsOf(fold(chunk)).map((term) => this.listOf(FACTS.text, term));
+      this.listsByChunk.set(chunk, lists);
+    }
+    for (const slots of lists) this.post(slots);
+  }
+
   add(row: IndexedRow, time: number): void {
-    const slot = this.ids.push(row.id) - 1;
+    this.ids.push(row.id);
     this.times.push(time);
     const changes = objectsIn(row.changes);
     const fields = changedFields(changes);
     for (const column of this.columns) column.add(row, fields);
-    for (const term of termsOf(row, fields)) this.post(this.listOf(term), slot);
-    for (const chunk of chunksOf(searchedTexts(row, changes).join(" ")))
-      for (const slots of this.listsOf(chunk)) this.post(slots, slot);
+    listFacts(row, fields, this.addFact);
+    for (const text of searchedTexts(row, changes)) {
+      if (text.includes(" ")) for (const chunk of text.split(" ")) this.addChunk(chunk);
+      else this.addChunk(text);
+    }
   }
 
   *parts(): Generator<[name: string, data: Buffer]> {
@@ -99,32 +109,25 @@ export class SegmentBuilder {
     }
   }
 
-  /** Terms that differ only past the length that is stored become one. */
-  private storedTerms(): Map<string, number[]> {
-    const stored = this.slotsByTerm;
-    const altered = [...stored.keys()].filter((term) => escapeTerm(term) !== term);
-    const lists = altered.map((term) => stored.get(term) ?? []);
-    for (const term of altered) stored.delete(term);
-    const merged = new Set<string>();
-    altered.map(escapeTerm).forEach((term, index) => {
-      const slots = this.listOf(term);
-      if (slots.length > 0) merged.add(term);
-      for (const slot of lists[index] ?? []) slots.push(slot);
-    });
-    for (const term of merged)
-      stored.set(
-        term,
-        [...new Set(stored.get(term))].sort((a, b) => a - b),
-      );
-    return stored;
+  /** In order. Terms that differ only past the length that is stored become one. */
+  private *storedTerms(): Generator<[term: string, slots: number[]]> {
+    for (const fact of [...this.slotsByFact.keys()].sort()) {
+      const stored = new Map<string, number[]>();
+      for (const [value, slots] of this.slotsByFact.get(fact) ?? []) {
+        const term = escapeTerm(fact + value);
+        const others = stored.get(term);
+        stored.set(
+          term,
+          others ? [...new Set([...others, ...slots])].sort((a, b) => a - b) : slots,
+        );
+      }
+      for (const term of [...stored.keys()].sort()) yield [term, stored.get(term) ?? []];
+    }
   }
 
-  /** In order. Nothing can be added afterwards. */
   *termRows(): Generator<TermRow> {
-    const stored = this.storedTerms();
     let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
-    for (const term of [...stored.keys()].sort()) {
-      const slots = stored.get(term) ?? [];
+    for (const [term, slots] of this.storedTerms()) {
       const added = term.length + BYTES_PER_TERM;
       // A common term gets a row of its own, so that its neighbours are not read with it.
       if (terms.length > 0 && weight + added + bytes.length + 2 * slots.length > TERM_ROW_BYTES) {

@@ -62,46 +62,43 @@ export function lowerAscii(text: string): string {
   return /[A-Z]/.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text;
 }
 
-/** The start of the terms of the entries in a record's history. */
+/** The start of the `record` values of the entries in a record's history. */
 export function historyOf(id: string, type?: string): string {
-  return FACTS.record + JSON.stringify(id) + (type === undefined ? "" : `${lowerAscii(type)}\n`);
+  return JSON.stringify(id) + (type === undefined ? "" : JSON.stringify(lowerAscii(type)));
 }
 
-/** The term of a record's own entries, which tells the letter case of its type too. */
+/** The `record` value of a record's own entries, which tells the letter case of its type too. */
 export function ownEntriesOf(id: string, type: string): string {
-  return historyOf(id, type) + (type === lowerAscii(type) ? "" : type);
+  return historyOf(id, type) + (type === lowerAscii(type) ? "" : `=${type}`);
 }
 
 /** The objects of a list. A row that was edited by hand may hold anything there. */
 export function objectsIn(list: unknown): Record<string, unknown>[] {
-  return [list]
-    .flat(2)
-    .filter((item) => typeof item === "object" && item !== null && !Array.isArray(item)) as Record<
+  const items: unknown[] = Array.isArray(list) ? list : [list];
+  return items.filter((item) => typeof item === "object" && item !== null) as Record<
     string,
     unknown
   >[];
 }
 
 export function changedFields(changes: Record<string, unknown>[]): string[] {
-  return changes.flatMap(({ field }) =>
-    field === null || field === undefined ? [] : String(field),
-  );
+  return changes.map(({ field }) => field).filter((field) => typeof field === "string");
 }
 
-/** All but its text. Each mirrors a condition in query/where.ts or query/scope.ts. */
-export function termsOf(row: IndexedRow, fields: string[]): string[] {
+/** Gives all of an entry's facts but its text. Each mirrors a condition in query/where.ts or query/scope.ts. */
+export function listFacts(
+  row: IndexedRow,
+  fields: string[],
+  add: (fact: string, value: string | null | undefined) => void,
+): void {
   const [type, action] = [lowerAscii(row.resource_type), lowerAscii(row.action)];
-  const terms = [
-    FACTS.action + action,
-    FACTS.type + type,
-    `${FACTS.event}${type}.${action}`,
-    `${FACTS.module}${lowerAscii(row.module)}.`,
-    `${FACTS.moduleAsWritten}${row.module}.`,
-    FACTS.actorType + row.actor_type,
-    ownEntriesOf(row.resource_id, row.resource_type),
-  ];
-  const add = (fact: string, value: string | null | undefined): unknown =>
-    typeof value === "string" && terms.push(fact + value);
+  add(FACTS.action, action);
+  add(FACTS.type, type);
+  add(FACTS.event, `${type}.${action}`);
+  add(FACTS.module, lowerAscii(row.module));
+  add(FACTS.moduleAsWritten, row.module);
+  add(FACTS.actorType, row.actor_type);
+  add(FACTS.record, ownEntriesOf(row.resource_id, row.resource_type));
   add(FACTS.workspace, row.workspace_id);
   add(FACTS.user, row.user_id);
   add(FACTS.email, row.user_email?.toLowerCase());
@@ -110,14 +107,11 @@ export function termsOf(row: IndexedRow, fields: string[]): string[] {
   add(FACTS.request, row.request_id);
   add(FACTS.ip, row.ip);
   add(FACTS.country, row.country);
-  for (const field of fields) terms.push(`${FACTS.field}${field.toLowerCase()}.`);
-  if (row.resource_id === row.user_id) terms.push(FACTS.self);
-  for (const { resource_id: id, resource_type: parentType } of row.parents
-    ? objectsIn(row.parents)
-    : []) {
+  for (const field of fields) add(FACTS.field, field.toLowerCase());
+  if (row.resource_id === row.user_id) add(FACTS.self, "");
+  for (const { resource_id: id, resource_type: parentType } of objectsIn(row.parents)) {
     if (typeof id !== "string") continue;
-    terms.push(`${historyOf(id, String(parentType))}\n`);
-    if (id === row.user_id) terms.push(FACTS.self);
+    add(FACTS.record, `${historyOf(id, String(parentType))}^`);
+    if (id === row.user_id) add(FACTS.self, "");
   }
-  return terms;
 }

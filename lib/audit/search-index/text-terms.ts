@@ -8,20 +8,24 @@ const LONGEST_FROM_WORD = 40;
 /** In a script without spaces every character starts a term. */
 const LONGEST_FROM_CHARACTER = 8;
 
-const STARTS = new RegExp(`([${WORD_CHARACTERS}]+)|([\\0-\\x7f])|[^]`, "g");
+const IS_WORD = new RegExp(`[${WORD_CHARACTERS}]`);
+const SPACES = " \t\r\n";
 const NOT_SEARCHED = new Set(["op", "omitted", "old_ids", "new_ids"]);
 
-export function chunksOf(text: string): string[] {
-  return text.split(/[ \t\r\n]+/).filter(Boolean);
-}
-
-/** Of folded text without spaces. */
-export function textTermsOf(chunk: string): string[] {
-  return Array.from(
-    chunk.matchAll(STARTS),
-    ({ 1: word, 2: sign, index }) =>
-      sign ?? chunk.slice(index, index + (word ? LONGEST_FROM_WORD : LONGEST_FROM_CHARACTER)),
-  );
+/** Of folded text. */
+export function textTermsOf(text: string): string[] {
+  const terms: string[] = [];
+  for (let at = 0, end = -1, wasWord = false; at < text.length; at++) {
+    if (at > end) for (end = at; end < text.length && !SPACES.includes(text.charAt(end));) end++;
+    const character = text.charAt(at);
+    const isWord = (character >= "a" && character <= "z") || IS_WORD.test(character);
+    if (at < end && !(isWord && wasWord)) {
+      const length = isWord ? LONGEST_FROM_WORD : character > "\x7f" ? LONGEST_FROM_CHARACTER : 1;
+      terms.push(text.slice(at, Math.min(end, at + length)));
+    }
+    wasWord = isWord;
+  }
+  return terms;
 }
 
 /** As PostgreSQL writes it: never with an exponent. */

@@ -6,11 +6,11 @@ import type { UserIds } from "../query/where";
 import { fold, wordsOf } from "../search/words";
 import { allOf, anyOf, has, hasStart, not, roughly, type Expression } from "./expression";
 import { FACTS, historyOf, ownEntriesOf } from "./terms";
-import { chunksOf, textTermsOf } from "./text-terms";
+import { textTermsOf } from "./text-terms";
 
 function wordExpression(word: string): Expression {
   const folded = fold(word);
-  const terms = chunksOf(folded).flatMap(textTermsOf);
+  const terms = textTermsOf(folded);
   if (terms[0] === folded) return hasStart(FACTS.text + folded);
   return roughly(allOf([...new Set(terms)].map((term) => hasStart(FACTS.text + term))));
 }
@@ -22,13 +22,13 @@ const is =
 const isUnder =
   (fact: string) =>
   (path: string): Expression =>
-    hasStart(`${fact}${path}.`);
+    anyOf([has(fact + path), hasStart(`${fact}${path}.`)]);
 
 const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expression> = {
   workspace_id: is(FACTS.workspace),
   module: isUnder(FACTS.module),
   resource_type: is(FACTS.type),
-  resource_id: (id) => hasStart(historyOf(id)),
+  resource_id: (id) => hasStart(FACTS.record + historyOf(id)),
   action: is(FACTS.action),
   event: (event) =>
     event.endsWith("*") ? hasStart(FACTS.event + event.slice(0, -1)) : has(FACTS.event + event),
@@ -49,7 +49,7 @@ const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expressio
 
 function sliceExpression({ modules, workspaceIds, actorIds, records }: Slice): Expression {
   return allOf([
-    records && anyOf(records.ids.map((id) => has(ownEntriesOf(id, records.type)))),
+    records && anyOf(records.ids.map((id) => has(FACTS.record + ownEntriesOf(id, records.type)))),
     actorIds && anyOf(actorIds.map(is(FACTS.user))),
     workspaceIds && anyOf(workspaceIds.map(is(FACTS.workspace))),
     modules && anyOf(modules.map(isUnder(FACTS.moduleAsWritten))),
@@ -69,7 +69,9 @@ export function toExpression(
   return allOf([
     ids &&
       anyOf(
-        ids.flatMap((id) => (types ?? [undefined]).map((type) => hasStart(historyOf(id, type)))),
+        ids.flatMap((id) =>
+          (types ?? [undefined]).map((type) => hasStart(FACTS.record + historyOf(id, type))),
+        ),
       ),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];

@@ -23,6 +23,7 @@ const REPLACEMENTS: Record<string, string | undefined> = {
 const REPLACED = new RegExp(`[${Object.keys(REPLACEMENTS).join("")}]`, "g");
 
 export function fold(text: string): string {
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase();
   const plain = text.normalize("NFKD").replace(ALL_MARKS, "").toLowerCase();
   return plain.replace(REPLACED, (letter) => REPLACEMENTS[letter] ?? letter);
 }
