@@ -1,21 +1,123 @@
-import { cpus } from "node:os";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { cpus, tmpdir, totalmem } from "node:os";
+import path from "node:path";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { withConnection } from "../lib/db/connect";
 import { openThrowaway } from "../lib/db/embedded/open-throwaway";
+import { addKey, EXPORTER } from "./data/accounts";
+import { openTrail } from "./data/open-trail";
+import { MEDIUM } from "./data/tenants";
+import { benchExports } from "./exports";
+import type { Result } from "./measure";
+import { benchReads } from "./reads";
+import { serve } from "./serve";
+import { benchStorage } from "./storage";
 import { benchWrites } from "./writes";
 
-const server = await openThrowaway();
-// The server runs apart from this process, so Ctrl-C alone would leave it behind.
-process.once("SIGINT", () => server.close().finally(() => process.exit(1)));
-try {
-  const results = await benchWrites(server.ownerUrl);
-  console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}`);
-  console.table(
-    results.map(({ work, method, milliseconds, ratio }) => ({
-      work,
-      method,
-      "ms per call": Number(milliseconds.toFixed(2)),
-      ratio: Number(ratio.toFixed(2)),
-    })),
+const PARTS = ["writes", "reads", "exports", "storage"] as const;
+const SMALLEST = 10_000;
+const LARGEST = 100_000_000;
+const LARGEST_BASELINE = 100_000;
+
+interface Options {
+  size: number;
+  only: readonly (typeof PARTS)[number][];
+  keep?: string;
+  json?: string;
+}
+
+function parseSize(text: string): number {
+  const [, digits = "", suffix = ""] = /^(\d+)([km]?)$/i.exec(text.replace(/[,_]/g, "")) ?? [];
+  const size = Number(digits) * ({ k: 1e3, m: 1e6 }[suffix.toLowerCase()] ?? 1);
+  if (size < SMALLEST || size > LARGEST)
+    throw new InvalidArgumentError("Give a number from 10k to 100m.");
+  return size;
+}
+
+const command = new Command("npm run bench --")
+  .description("Measures Trailbook on made-up data. docs/performance.md has the method.")
+  .argument("[size]", "the same as --size", parseSize)
+  .option("--size <entries>", "of the large trail, such as 10m", parseSize, 200_000)
+  .addOption(new Option("--only <parts...>", "what to measure").choices(PARTS).default(PARTS))
+  .option("--keep <folder>", "keep the trails there, and use those that it has")
+  .option("--json <file>", "write the JSON there instead of after the tables")
+  .parse();
+const { only, keep, json, size: sizeOption } = command.opts<Options>();
+const size = (command.processedArgs[0] as number | undefined) ?? sizeOption;
+const baselineSize = Math.min(LARGEST_BASELINE, Math.floor(size / 10));
+
+// The servers run apart from this process, so Ctrl-C alone would leave them behind.
+const opened: { close(): Promise<unknown> }[] = [];
+function closeLater<Thing extends (typeof opened)[number]>(thing: Thing): Thing {
+  opened.push(thing);
+  return thing;
+}
+async function closeAll(): Promise<void> {
+  for (let thing; (thing = opened.pop());) await thing.close();
+}
+process.on("SIGINT", () => closeAll().finally(() => process.exit(1)));
+
+async function measureTrails(results: Record<string, Result[]>): Promise<void> {
+  const folder = keep ?? (await mkdtemp(path.join(tmpdir(), "trailbook-bench-")));
+  if (!keep) closeLater({ close: () => rm(folder, { recursive: true }) });
+  const trail = await openTrail(folder, size, closeLater);
+  if (only.includes("storage")) results.storage = await benchStorage(trail);
+  if (!only.includes("reads") && !only.includes("exports")) return;
+
+  const server = closeLater(await serve(trail));
+  if (only.includes("exports")) {
+    const apiKey = await withConnection(trail.ownerUrl, (owner) => addKey(owner, MEDIUM, EXPORTER));
+    results.exports = await benchExports({
+      ...trail,
+      url: server.url,
+      serverPid: server.pid,
+      apiKey,
+      organizationId: MEDIUM.id,
+    });
+  }
+  if (only.includes("reads")) {
+    const baseline = closeLater(await serve(await openTrail(folder, baselineSize, closeLater)));
+    results.reads = await benchReads(baseline, server, size >= 1_000_000 ? 100 : 20);
+  }
+}
+
+const rounded = (value: number): number => Number(value.toPrecision(3));
+
+async function print(results: Record<string, Result[]>): Promise<void> {
+  const machine = `Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
+  console.log(
+    `${machine}\n${size.toLocaleString("en-US")} entries; reads are against ${baselineSize.toLocaleString("en-US")}`,
   );
+  for (const [part, rows] of Object.entries(results)) {
+    console.log(`\n${part}`);
+    console.table(
+      Object.fromEntries(
+        rows.map(({ work, value, unit, baseline, ratio }) => [
+          work,
+          {
+            value: rounded(value),
+            unit,
+            ...(baseline && { against: rounded(baseline) }),
+            ...(ratio && { ratio: rounded(ratio) }),
+          },
+        ]),
+      ),
+    );
+  }
+  const text = JSON.stringify({ machine, size, baseline_size: baselineSize, results });
+  if (json) await writeFile(json, `${text}\n`);
+  else console.log(text);
+}
+
+const results: Record<string, Result[]> = {};
+try {
+  if (only.includes("writes")) {
+    results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl);
+    await closeAll();
+  }
+  if (only.some((part) => part !== "writes")) await measureTrails(results);
 } finally {
-  await server.close();
+  await closeAll();
+  // A long run that fails at its end still gives what it has measured.
+  await print(results);
 }

@@ -1,6 +1,19 @@
+export interface Result {
+  work: string;
+  value: number;
+  unit: string;
+  /** What it is compared with, in the same unit. */
+  baseline?: number;
+  ratio?: number;
+}
+
+/** The smallest of the values that at least this share of them do not exceed. */
+export function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? NaN;
+}
+
 export function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return sorted[Math.floor(sorted.length / 2)] ?? NaN;
+  return percentile(values, 0.5);
 }
 
 export async function millisecondsOf(work: () => PromiseLike<unknown>): Promise<number> {

@@ -1,13 +1,6 @@
 import { CONTACTS, MAX_WRITERS, setUpContender, type Contender } from "./contender";
-import { compare, median, millisecondsOf } from "./measure";
+import { compare, median, millisecondsOf, type Result } from "./measure";
 import { METHODS, trailbook } from "./methods";
-
-export interface Result {
-  work: string;
-  method: string;
-  milliseconds: number;
-  ratio: number;
-}
 
 interface Workload {
   name: string;
@@ -63,9 +56,9 @@ async function measure(workload: Workload, contenders: Contender[]): Promise<Res
         throw new Error(`${method.name} made ${made} entries, not ${expected}.`);
       const { milliseconds = NaN, ratio = NaN } = timings[index] ?? {};
       return {
-        work: workload.name,
-        method: method.name,
-        milliseconds: milliseconds / workload.calls,
+        work: `${workload.name}: ${method.name}`,
+        value: milliseconds / workload.calls,
+        unit: "ms",
         ratio,
       };
     }),
@@ -81,15 +74,14 @@ async function measureSealing(contender: Contender, writes: Result[]): Promise<R
     times.push((await millisecondsOf(contender.settle)) / CONTACTS);
   }
   const quickest = Math.min(
-    ...writes
-      .filter(({ method }) => method === trailbook.name)
-      .map(({ milliseconds }) => milliseconds),
+    ...writes.filter(({ work }) => work.endsWith(trailbook.name)).map(({ value }) => value),
   );
   const milliseconds = median(times);
   return {
     work: "Sealing one entry, against the quickest audited write",
-    method: trailbook.name,
-    milliseconds,
+    value: milliseconds,
+    unit: "ms",
+    baseline: quickest,
     ratio: milliseconds / quickest,
   };
 }
