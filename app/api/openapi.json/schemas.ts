@@ -24,7 +24,12 @@ export const SCHEMAS = {
   PastState: pastStateSchema,
   TailPage: tailPageSchema,
   CleanupRequest: cleanupRequestSchema,
-  Cleanup: cleanupSchema,
+  Cleanup: cleanupSchema.extend({
+    was_cut_short: z
+      .literal(true)
+      .optional()
+      .describe("It ran out of time, and more may be left to delete"),
+  }),
   EventsRequest: eventsRequestSchema,
   EventIds: eventsResponseSchema,
   Health: z.object({ status: z.literal("ok") }),

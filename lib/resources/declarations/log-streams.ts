@@ -143,12 +143,17 @@ export const logStreams = defineResource({
         },
       },
       async run(call, { from }) {
-        const [first] = await call.tx.$queryRaw<{ position: bigint | null }[]>`
-          select min(position) as position from trailbook_audit.leaves
-          join trailbook_audit.entries on entries.organization_id = leaves.organization_id and id = entry_id
-          where entries.organization_id = ${call.row.organizationId} and created_at >= ${from ? `${from}T00:00:00Z` : "-infinity"}::timestamptz`;
-        if (!first || first.position === null)
-          throw Refusal.ofField("from", "No entry has been sealed since that day.");
+        const since = from ? Date.parse(String(from)) : -Infinity;
+        // An id starts with the time it was made, which spares looking up the entries of older leaves.
+        const firstId = Math.max(0, since).toString(16).padStart(12, "0").padEnd(32, "0");
+        const [first] = await call.tx.$queryRaw<{ position: bigint }[]>`
+          select position from trailbook_audit.leaves
+          where organization_id = ${call.row.organizationId} and entry_id >= ${firstId}::uuid and (
+            select created_at >= to_timestamp(${String(since / 1000)}::text::float8) from trailbook_audit.entries
+            where organization_id = leaves.organization_id and id = entry_id
+          )
+          order by position limit 1`;
+        if (!first) throw Refusal.ofField("from", "No entry has been sealed since that day.");
         // Never forwards, which would skip entries that have not been sent yet.
         const position = first.position < call.row.position ? first.position : call.row.position;
         await change(call, {}, { position, generation: { increment: 1 }, ...tryNow() });

@@ -7,6 +7,7 @@ import { cleanUp, cleanupRequestSchema } from "@/lib/audit/retention/clean-up";
 import { runtime } from "@/lib/db/runtime";
 
 const MAX_BODY_BYTES = 1000;
+const TIME_LIMIT_MS = 50_000;
 
 export const POST = apiRoute(async ({ request, viewer, query }) => {
   demand(viewer, "retention:run");
@@ -14,7 +15,9 @@ export const POST = apiRoute(async ({ request, viewer, query }) => {
   parseParameters(z.object({}), query);
   const { dry_run: dryRun } = await readJson(request, cleanupRequestSchema, MAX_BODY_BYTES);
   const { pool, vault } = runtime();
-  return Response.json(await cleanUp(pool, vault, { dryRun }));
+  const stop = AbortSignal.timeout(TIME_LIMIT_MS);
+  const cleanup = await cleanUp(pool, vault, { dryRun, stop });
+  return Response.json({ ...cleanup, was_cut_short: stop.aborted || undefined });
 });
 
 export const { GET, PUT, PATCH, DELETE } = refuseAllButPost();
