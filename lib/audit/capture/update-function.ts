@@ -100,8 +100,9 @@ function functionBody(
     `${asText("before", tenant)} is distinct from ${asText("after", tenant)}`,
     `${organization} is distinct from coalesce(context ->> 'organization_id', ${organization}, '')`,
   ];
-  const pairs = `(select row_number() over () as trailbook_position, * from old_rows) before
-    full join (select row_number() over () as trailbook_position, * from new_rows) after using (trailbook_position)`;
+  // The position takes a system column's name, which no column of the table can have.
+  const pairs = `(select row_number() over () as cmin, * from old_rows) before
+    full join (select row_number() over () as cmin, * from new_rows) after using (cmin)`;
   const general = (policyNow: string): string =>
     `trailbook_audit.record_update(${policyNow}, context, to_jsonb(before.*), to_jsonb(after.*))`;
 

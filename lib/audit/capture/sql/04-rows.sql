@@ -255,7 +255,7 @@ declare
   columns text[] := '{' || btrim(policy ->> 'columns', '[]') || '}';
 begin
   perform trailbook_audit.append_entry(entry)
-  from trailbook_audit.row_entries(policy, columns, draft, old_row - 'trailbook_position', new_row - 'trailbook_position') entry;
+  from trailbook_audit.row_entries(policy, columns, draft, old_row - 'cmin', new_row - 'cmin') entry;
   return '[]';
 end $$;
 
