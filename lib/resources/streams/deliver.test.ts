@@ -182,6 +182,19 @@ test("a replay sends entries again, even when asked for during a delivery", asyn
   expect(receiver.names()).toEqual(["A", "B", "A", "B"]);
 });
 
+test("a replay starts at its day, or at the start, and is refused for a day with nothing since", async () => {
+  const { receiver, add, run } = await setUp();
+  await add("A");
+  await deliver();
+  const day = (later) => new Date(Date.now() + later * 86_400_000).toISOString().slice(0, 10);
+  await expect(run("replay", { from: day(2) })).rejects.toThrow("No entry has been sealed");
+  for (const from of [day(-1), ""]) {
+    await run("replay", { from });
+    await deliver();
+  }
+  expect(receiver.names()).toEqual(["A", "A", "A"]);
+});
+
 test("a test sends one message, and reports a refusal", async () => {
   const { receiver, run } = await setUp();
   await run("test");
