@@ -10,6 +10,9 @@ import { entriesDuring, runsOf, type Indexed, type Stretch } from "./stretch";
 import { CHANGES } from "./text-match";
 
 const MAX_VALUES = 1000;
+/** These bound the memory that a facet takes when nearly every entry has a value of its own. */
+const MAX_COUNTED_VALUES = 100_000;
+const SEGMENTS_AT_ONCE = 32;
 
 /** Of a group's entries, what the newest has. */
 const latest = (column: Sql): Sql => sql`(max(array[id::text, ${column}]))[2]`;
@@ -56,7 +59,7 @@ export type FacetCount = z.infer<typeof facetCountSchema>;
 
 export const facetCountsSchema = z.object({
   values: z.array(facetCountSchema),
-  is_exact: z.boolean().describe("False when only the newest of the entries were counted"),
+  is_exact: z.boolean().describe("False when not every entry or value was counted"),
 });
 
 export type FacetCounts = z.infer<typeof facetCountsSchema>;
@@ -68,16 +71,17 @@ function tallyGap(selection: Selection, facet: Facet, gap: Stretch): Promise<Tal
   const { key, value = key, name = sql`null`, join = sql`` } = FACETS[facet];
   return selection.select<Tally>(
     sql`select ${key} as key, ${value} as value, ${name} as name, count(*)::int as count
-        from ${entriesDuring(gap)} ${join} where ${selection.where} and ${key} is not null group by ${key}`,
+        from ${entriesDuring(gap)} ${join} where ${selection.where} and ${key} is not null group by ${key}
+        order by count desc limit ${MAX_COUNTED_VALUES + 1}`,
   );
 }
 
-/** How many entries of the stretches have each label. Those that were in use last come last. */
-async function countLabels(
+/** Of the labels that the stretches' entries have. Those that were in use last come last. */
+async function tallySegments(
   { index }: Selection,
   facet: Facet,
   oldestFirst: Indexed[],
-): Promise<Map<string, number>> {
+): Promise<Tally[]> {
   const partial = oldestFirst.filter(({ count, segment }) => count < segment.size);
   const labelLists = await index.labels(
     oldestFirst.map(({ segment }) => segment),
@@ -92,7 +96,7 @@ async function countLabels(
     const labels = labelLists[position] ?? [];
     const codes = codeLists[partial.indexOf(stretch)];
     const counts = codes && tallyCodes(stretch.bits, codes, labels.length);
-    for (let code = 0; code < labels.length; code++) {
+    for (let code = 0; code < labels.length && totals.size <= MAX_COUNTED_VALUES; code++) {
       const label = labels[code] as Label;
       const count = counts ? (counts[code] ?? 0) : label[1];
       if (label[0] === null || count === 0) continue;
@@ -104,22 +108,12 @@ async function countLabels(
     }
   });
   const inOrder = [...totals].sort(([, a], [, b]) => a.stretch - b.stretch || a.slot - b.slot);
-  return new Map(inOrder.map(([label, { count }]) => [label, count]));
-}
-
-async function tallySegments(
-  selection: Selection,
-  facet: Facet,
-  oldestFirst: Indexed[],
-): Promise<Tally[]> {
-  return [...(await countLabels(selection, facet, oldestFirst))].flatMap(
-    ([label, count]): Tally[] => {
-      const pieces = label.split(SEPARATOR);
-      if (facet !== "actor") return pieces.map((key) => ({ key, value: key, name: null, count }));
-      const [key = "", value = "", name = null] = pieces;
-      return [{ key, value, name, count }];
-    },
-  );
+  return inOrder.flatMap(([label, { count }]): Tally[] => {
+    const pieces = label.split(SEPARATOR);
+    if (facet !== "actor") return pieces.map((key) => ({ key, value: key, name: null, count }));
+    const [key = "", value = "", name = null] = pieces;
+    return [{ key, value, name, count }];
+  });
 }
 
 /** The values that one parameter takes among the entries that a filter selects, commonest first. */
@@ -128,16 +122,19 @@ export function facetCounts(reader: Reader, facet: Facet, filter: Filter): Promi
     const { stretches, isExact } = await countSelection(selection);
     const oldestFirst = stretches.toSorted((a, b) => (a.from < b.from ? -1 : 1));
     const byKey = new Map<string, FacetCount>();
-    for (const run of runsOf(oldestFirst)) {
+    let hasAllValues = true;
+    for (const run of runsOf(oldestFirst, SEGMENTS_AT_ONCE)) {
       const tallies = Array.isArray(run)
         ? await tallySegments(selection, facet, run)
         : await tallyGap(selection, facet, run);
       for (const { key, value, name, count } of tallies)
         byKey.set(key, { value, name, count: count + (byKey.get(key)?.count ?? 0) });
+      hasAllValues = Math.max(tallies.length, byKey.size) <= MAX_COUNTED_VALUES;
+      if (!hasAllValues) break;
     }
     const values = [...byKey.values()].sort(
       (a, b) => b.count - a.count || (a.value < b.value ? -1 : 1),
     );
-    return { values: values.slice(0, MAX_VALUES), is_exact: isExact };
+    return { values: values.slice(0, MAX_VALUES), is_exact: isExact && hasAllValues };
   });
 }

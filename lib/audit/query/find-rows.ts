@@ -3,6 +3,7 @@ import { slotsOf } from "../search-index/bitmap";
 import { isEverything } from "../search-index/expression";
 import type { Slot } from "../search-index/segment-reader";
 import { cursorCondition, type Cursor } from "./cursor";
+import { QueryError } from "./query-error";
 import type { Selection } from "./selection";
 import { all, sql, verbatim, type Sql } from "./sql";
 import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } from "./stretch";
@@ -10,6 +11,8 @@ import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } fro
 const MAX_CANDIDATES_AT_ONCE = 5000;
 /** With nothing to filter, the table's own order finds a page this near sooner than the index does. */
 const NEAR_OFFSET = 1000;
+/** Several organizations' entries are merged in memory, up to the page. */
+const MAX_MERGED_OFFSET = 100_000;
 
 interface Search<Column> {
   /** Default: all of them. */
@@ -124,6 +127,11 @@ export async function findRows<Column extends keyof EntryRow = keyof EntryRow>(
   if (!another) return only ? findInOrganization(selection, only, search) : [];
 
   const { columns = ["*"], skip = 0, take } = search;
+  if (skip > MAX_MERGED_OFFSET) {
+    throw new QueryError(
+      `Over several organizations, "page" reaches ${MAX_MERGED_OFFSET.toLocaleString("en-US")} entries. Use "cursor" to go further.`,
+    );
+  }
   const sign = search.cursor?.direction === "newer" ? 1 : -1;
   const keys: Key[][] = [];
   for (const organizationId of selection.organizationIds)

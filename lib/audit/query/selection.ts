@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { ClientBase, QueryResultRow } from "pg";
 import { inPoolTransaction } from "../integrity/in-transaction";
 import { countSlots, rangeBitmap, type Bitmap } from "../search-index/bitmap";
@@ -23,7 +24,7 @@ const TIME_LIMIT_MS = 30_000;
 export class Selection {
   readonly organizationIds: string[];
   readonly where: Sql;
-  readonly index = new SegmentReader((query) => this.select(query));
+  readonly index = new SegmentReader(this);
   private readonly range: { from: number; until: number };
   private readonly stretches = new Map<string, Stretch[]>();
 
@@ -68,13 +69,19 @@ export class Selection {
     return new Selection(client, scope, filter, userIds, deadline);
   }
 
-  async select<Row extends QueryResultRow>(query: Sql): Promise<Row[]> {
+  /** Lets other requests have a turn, which a read from the cache alone would never do. */
+  async pause(): Promise<void> {
+    await setImmediate();
     if (Date.now() > this.deadline) {
       throw new QueryError(
         `This search took more than ${TIME_LIMIT_MS / 1000} seconds. Narrow it, for instance by date.`,
         503,
       );
     }
+  }
+
+  async select<Row extends QueryResultRow>(query: Sql): Promise<Row[]> {
+    await this.pause();
     return (await this.client.query<Row>(query.toQuery())).rows;
   }
 

@@ -45,6 +45,11 @@ export function isOneOf(expression: Sql, values: readonly string[]): Sql {
     : sql`${expression} = any(${values})`;
 }
 
+/** As JavaScript's toLowerCase, which the search index uses, whatever the database's locale. */
+export function lowerCase(text: Sql): Sql {
+  return sql`lower((${text}) collate "und-x-icu")`;
+}
+
 /** `settings` covers `settings.chatbot`, and `hours` covers `hours.monday.open`. */
 export function isUnder(expression: Sql, path: string): Sql {
   return sql`starts_with(${expression} || '.', ${`${path}.`})`;

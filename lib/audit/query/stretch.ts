@@ -13,12 +13,12 @@ export interface Indexed extends Span {
 export type Stretch = Span | Indexed;
 
 /** The gaps, and between them the segments that follow each other, which are read together. */
-export function runsOf(stretches: Stretch[]): (Span | Indexed[])[] {
+export function runsOf(stretches: Stretch[], longest = Infinity): (Span | Indexed[])[] {
   const runs: (Span | Indexed[])[] = [];
   for (const stretch of stretches) {
     const last = runs.at(-1);
     if (!("segment" in stretch)) runs.push(stretch);
-    else if (Array.isArray(last)) last.push(stretch);
+    else if (Array.isArray(last) && last.length < longest) last.push(stretch);
     else runs.push([stretch]);
   }
   return runs;

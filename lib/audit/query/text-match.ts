@@ -1,5 +1,5 @@
 import { fold, LIGATURES, MARKS, PLAIN_LETTERS, WORD_CHARACTERS, wordsOf } from "../search/words";
-import { sql, type Sql } from "./sql";
+import { lowerCase, sql, type Sql } from "./sql";
 
 // Unlike jsonb_array_elements, this cannot fail the whole search on one row of the wrong shape.
 export const CHANGES = sql`jsonb_path_query(changes, 'lax $[*] ? (@.type() == "object")')`;
@@ -15,7 +15,7 @@ const SEARCHED_TEXT = sql`concat_ws(e'\n', resource_name, user_name, user_email,
 const FOLDED_TEXT = Object.entries(LIGATURES).reduce(
   (text, [ligature, letters]) => sql`replace(${text}, ${ligature}, ${letters})`,
   sql`translate(
-    lower(regexp_replace(normalize(${SEARCHED_TEXT}, nfkd), ${MARKS}, '', 'g')),
+    ${lowerCase(sql`regexp_replace(normalize(${SEARCHED_TEXT}, nfkd), ${MARKS}, '', 'g')`)},
     ${PLAIN_LETTERS.from}, ${PLAIN_LETTERS.to}
   )`,
 );

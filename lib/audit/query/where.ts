@@ -1,6 +1,6 @@
 import { CRITERION_NAMES, type Criterion, type Filter } from "./filter";
 import { scopeCondition, type Scope } from "./scope";
-import { all, any, isOneOf, isUnder, sql, type Sql } from "./sql";
+import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "./sql";
 import { CHANGES, textCondition } from "./text-match";
 import { timeRange } from "./time-range";
 
@@ -25,7 +25,7 @@ function recordCondition(ids: string[], types: string[] | undefined): Sql {
 }
 
 function fieldCondition(field: string): Sql {
-  const isChanged = isUnder(sql`lower(change ->> 'field')`, field.toLowerCase());
+  const isChanged = isUnder(lowerCase(sql`change ->> 'field'`), field.toLowerCase());
   return sql`exists (select from ${CHANGES} change where ${isChanged})`;
 }
 
@@ -38,8 +38,8 @@ function actorCondition(actor: string, userIds: UserIds): Sql {
   return any([
     sql`user_id = ${user}`,
     sql`impersonator_id = ${user}`,
-    sql`lower(user_email) = lower(${actor})`,
-    sql`lower(user_name) = lower(${actor})`,
+    sql`${lowerCase(sql`user_email`)} = ${actor.toLowerCase()}`,
+    sql`${lowerCase(sql`user_name`)} = ${actor.toLowerCase()}`,
   ]);
 }
 
@@ -68,7 +68,7 @@ const MATCHERS: Record<Criterion, Matcher> = {
   actor_type: oneOf(sql`actor_type`),
   actor: some(actorCondition),
   user_id: oneOf(sql`user_id`),
-  email: oneOf(sql`lower(user_email)`),
+  email: oneOf(lowerCase(sql`user_email`)),
   field: some(fieldCondition),
   request_id: oneOf(sql`request_id`),
   ip: oneOf(sql`ip`),

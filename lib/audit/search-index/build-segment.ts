@@ -74,20 +74,21 @@ async function storeRows(
 }
 
 /**
- * Holds off purges, erasures and the sealer until the commit, and says whether the entries are still
- * those that were read. Whichever of them changes these entries later will see the segment, and drop it.
+ * Holds off all that drops segments until the commit, and says whether the entries are still those
+ * that were read. Whatever changes them later will see the segment, and drop it.
  */
 async function holdIfUnchanged(
   client: PoolClient,
   span: Span,
   { builder, versions }: Reading,
 ): Promise<boolean> {
+  // The sealer takes the second lock too, for moments at a time. Anyone else may hold it for long.
+  await client.query("select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
   const { rowCount: isFree } = await client.query(
-    "select where pg_try_advisory_xact_lock(hashtext('trailbook.retention'), hashtext($1))",
+    "select where pg_try_advisory_xact_lock(hashtext('trailbook.segments'), hashtext($1))",
     [span.organizationId],
   );
   if (!isFree) return false;
-  await client.query("select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
   const { rowCount } = await client.query(
     `select from trailbook_audit.entries where ${IN_SPAN}
      having count(*) = $4 and coalesce(sum(xmin::text::bigint), 0) = $5`,

@@ -35,7 +35,8 @@ export function allOf(given: (Expression | undefined)[]): Expression {
 /** Ranges are gathered, so that they are looked up together. */
 export function anyOf(given: Expression[]): Expression {
   const isExact = given.every((part) => part.isExact);
-  const ranges = given.flatMap((part) => (part.kind === "terms" ? part.ranges : []));
+  const repeated = given.flatMap((part) => (part.kind === "terms" ? part.ranges : []));
+  const ranges = [...new Map(repeated.map((range) => [range[0], range])).values()];
   const terms: Expression = { kind: "terms", ranges, isExact };
   const others = given.filter(({ kind }) => kind !== "terms");
   return others.length === 0 ? terms : { kind: "any", parts: [terms, ...others], isExact };

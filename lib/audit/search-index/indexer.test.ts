@@ -8,7 +8,7 @@ import { buildSegment } from "./build-segment";
 import { rebuildIndex, updateIndex } from "./indexer";
 import { expectPlainAnswers } from "./testing/answers";
 
-const { owner, seal, newOrg, readerOf, tamper } = await createSealedTrail();
+const { owner, seal, newOrg, readerOf, tamper, list } = await createSealedTrail();
 
 const AT_ONCE = { fullSize: 40, smallSize: 4, waitMs: 0, settleMs: 0 };
 const index = (limits) => updateIndex(owner, { ...AT_ONCE, ...limits });
@@ -138,6 +138,55 @@ test("an entry that the owner dates into the past is found at once", async () =>
   const org = await indexedOrg();
   await insertEntries(owner, org.id, [{ created_at: daysAgo(50), resource_name: "Imported" }]);
   expect((await total(org, "q=imported")).count).toBe(1);
+});
+
+test("an open import neither holds the indexer up nor is left out by it", async () => {
+  const org = await indexedOrg();
+  const importer = await owner.connect();
+  await importer.query("begin");
+  await insertEntries(importer, org.id, [{ created_at: daysAgo(1), resource_name: "Imported" }]);
+  await org.addContacts(5);
+  await seal();
+  expect(await index()).toBe(true);
+  await importer.query("commit");
+  importer.release();
+  expect([await index(), (await total(org, "q=imported")).count]).toEqual([false, 1]);
+});
+
+test.each([
+  ["moved in time", "created_at = now() - interval '100 days'"],
+  [
+    "given odd parents",
+    `parents = '[{"resource_id": "a", "resource_type": {"toString": 1}}, 7, null]'`,
+  ],
+  [
+    "nested very deeply",
+    `changes = ('[{"field": "f", "new_value": ' || repeat('[', 3000) || repeat(']', 3000) || '}]')::jsonb`,
+  ],
+])("an entry that was %s by hand is still indexed", async (_, edit) => {
+  const org = await indexedOrg();
+  await tamper(`update entries set ${edit} where resource_type = 'retention'`);
+  await index();
+  expect((await sizes(org)).reduce((sum, size) => sum + size)).toBe(123);
+  expect((await total(org, "resource_type=retention")).count).toBe(1);
+});
+
+test("long texts end a segment early", async () => {
+  const org = await newOrg();
+  await seal();
+  const rows = Array.from({ length: 40 }, (_, day) => ({
+    created_at: daysAgo(50 - day),
+    reason: "f".repeat(1_000_000),
+  }));
+  await insertEntries(owner, org.id, rows);
+  await index({ fullSize: 1000 });
+  expect(await sizes(org)).toEqual([31, 10]);
+});
+
+test("a page too deep to merge from several organizations is refused", async () => {
+  await expect(list("organization_id=all&page=102&limit=1000", "a", "b")).rejects.toThrow(
+    'Use "cursor"',
+  );
 });
 
 test.each([

@@ -17,6 +17,8 @@ const LIMITS: IndexerLimits = { fullSize: 65_536, smallSize: 256, waitMs: 30_000
 
 /** A segment is merged with those after it once they hold this many times as much. */
 const MERGE_FACTOR = 15;
+/** How long an organization is left alone when its entries are changing, or another indexer has it. */
+const RETRY_MS = 30_000;
 
 /** The times that no segment covers and that are due for one. */
 async function findGaps(
@@ -103,26 +105,25 @@ export async function updateIndex(
     const from = isFree ? await chooseStart(client, gap, limits) : undefined;
     return from === undefined ? undefined : buildSegment(client, { ...gap, from }, limits.fullSize);
   };
-  const errors: unknown[] = [];
-  const passedOver = new Set<string>();
-  let indexed = 0;
-  for (
-    let gaps;
-    (gaps = (await findGaps(pool, limits)).filter((gap) => !passedOver.has(gap.organizationId)))
-      .length > 0;
-  ) {
-    for (const gap of gaps) {
+  const retryAt = new Map<string, number>();
+  for (let indexed = 0; ;) {
+    const gaps = await findGaps(pool, limits);
+    const due = gaps.filter(
+      ({ organizationId }) => (retryAt.get(organizationId) ?? 0) < Date.now(),
+    );
+    if (due.length === 0) return gaps.length > 0;
+    // One organization's failure must not keep the others from being indexed.
+    const errors: unknown[] = [];
+    for (const gap of due) {
       if (stop?.aborted) return true;
-      // One organization's failure must not keep the others from being indexed.
       const size = await inPoolTransaction(pool, (client) => fill(client, gap)).catch(
         (error: unknown) => void errors.push(error),
       );
-      if (size === undefined) passedOver.add(gap.organizationId);
+      if (size === undefined) retryAt.set(gap.organizationId, Date.now() + RETRY_MS);
       else onProgress?.((indexed += size));
     }
+    if (errors.length > 0) throw errors[0];
   }
-  if (errors.length > 0) throw errors[0];
-  return passedOver.size > 0;
 }
 
 export async function rebuildIndex(
@@ -130,8 +131,14 @@ export async function rebuildIndex(
   organizationIds: string[],
   onProgress?: (indexed: number) => void,
 ): Promise<boolean> {
-  await pool.query("delete from trailbook_audit.segments where organization_id = any($1)", [
-    organizationIds,
-  ]);
+  for (const id of organizationIds) {
+    await inPoolTransaction(pool, async (client) => {
+      await client.query(
+        "select pg_advisory_xact_lock(hashtext('trailbook.indexer'), hashtext($1))",
+        [id],
+      );
+      await client.query("delete from trailbook_audit.segments where organization_id = $1", [id]);
+    });
+  }
   return updateIndex(pool, { onProgress });
 }

@@ -5,9 +5,10 @@ import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, TERM_END } from "./segment";
 import { changedFields, escapeTerm, FACTS, listFacts, objectsIn, type IndexedRow } from "./terms";
 import { searchedTexts, textTermsOf } from "./text-terms";
 
-/** These bound the builder's memory, to some 200 MB, when entries hold long texts. */
+/** These bound the builder's memory when entries hold long texts. */
 const MAX_POSTINGS = 6_000_000;
 const MAX_TERMS = 500_000;
+const MAX_CHARACTERS = 30_000_000;
 /** About what PostgreSQL keeps in a row without compressing it. */
 const TERM_ROW_BYTES = 1750;
 const BYTES_PER_TERM = 11;
@@ -31,6 +32,7 @@ export class SegmentBuilder {
   private readonly times: number[] = [];
   private postings = 0;
   private terms = 0;
+  private characters = 0;
 
   constructor(private readonly fullSize: number) {}
 
@@ -41,7 +43,10 @@ export class SegmentBuilder {
   /** Whether it ends before an entry of this time. One millisecond is never split. */
   isFullBefore(time: number): boolean {
     const isFull =
-      this.size >= this.fullSize || this.postings >= MAX_POSTINGS || this.terms >= MAX_TERMS;
+      this.size >= this.fullSize ||
+      this.postings >= MAX_POSTINGS ||
+      this.terms >= MAX_TERMS ||
+      this.characters >= MAX_CHARACTERS;
     return isFull && time !== this.times.at(-1);
   }
 
@@ -83,6 +88,7 @@ export class SegmentBuilder {
     for (const column of this.columns) column.add(row, fields);
     listFacts(row, fields, this.addFact);
     for (const text of searchedTexts(row, changes)) {
+      this.characters += text.length;
       if (text.includes(" ")) for (const chunk of text.split(" ")) this.addChunk(chunk);
       else this.addChunk(text);
     }

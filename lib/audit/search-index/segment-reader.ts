@@ -25,7 +25,10 @@ if (!shared.trailbookIndexCache) {
 }
 const cache = shared.trailbookIndexCache;
 
-export type Select = <Row extends QueryResultRow>(query: Sql) => Promise<Row[]>;
+interface Snapshot {
+  select<Row extends QueryResultRow>(query: Sql): Promise<Row[]>;
+  pause(): Promise<void>;
+}
 
 export interface Slot {
   segment: Segment;
@@ -58,7 +61,7 @@ function given(items: Item[]): Sql {
 
 /** Reads segments, within the snapshot in which they were listed. */
 export class SegmentReader {
-  constructor(private readonly select: Select) {}
+  constructor(private readonly snapshot: Snapshot) {}
 
   /** `data` is an expression on one row of `given`. */
   private async cached<Value>(
@@ -66,13 +69,15 @@ export class SegmentReader {
     data: Sql,
     parse: (bytes: Buffer | null, segment: Segment) => [value: Value, size: number],
   ): Promise<Value[]> {
+    if (items.length === 0) return [];
+    await this.snapshot.pause();
     const keyOf = ({ segment, name }: Item): string => segment.id + name;
     const found = new Map(items.map((item) => [keyOf(item), cache.get(keyOf(item))]));
     const missing = [...new Map(items.map((item) => [keyOf(item), item])).values()].filter(
       (item) => !found.get(keyOf(item)),
     );
     if (missing.length > 0) {
-      const rows = await this.select<{ data: Buffer | null }>(
+      const rows = await this.snapshot.select<{ data: Buffer | null }>(
         sql`select ${data} as data from ${given(missing)} order by position`,
       );
       missing.forEach((item, index) => {
@@ -164,7 +169,7 @@ export class SegmentReader {
 
   async keysAt(slots: Slot[]): Promise<{ time: number; id: string }[]> {
     if (slots.length === 0) return [];
-    const [row] = await this.select<{ keys: Buffer | null }>(
+    const [row] = await this.snapshot.select<{ keys: Buffer | null }>(
       sql`select string_agg((
             select substring(data from start for ${KEY_BYTES}::int) from trailbook_audit.segment_parts
             where organization_id = organization and segment_id = segment and name = part

@@ -111,7 +111,7 @@ export function listFacts(
   if (row.resource_id === row.user_id) add(FACTS.self, "");
   for (const { resource_id: id, resource_type: parentType } of objectsIn(row.parents)) {
     if (typeof id !== "string") continue;
-    add(FACTS.record, `${historyOf(id, String(parentType))}^`);
+    add(FACTS.record, `${historyOf(id, typeof parentType === "string" ? parentType : "")}^`);
     if (id === row.user_id) add(FACTS.self, "");
   }
 }

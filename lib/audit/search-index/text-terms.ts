@@ -35,21 +35,24 @@ function numberText(value: number): string {
   return first ? `${sign}0.${"0".repeat(Number(zeros) - 1)}${first}${rest}` : text;
 }
 
-function collect(value: unknown, texts: string[]): void {
-  if (typeof value === "string") texts.push(value);
-  else if (typeof value === "number") texts.push(numberText(value));
-  else if (typeof value === "object" && value !== null)
-    for (const inner of Object.values(value)) collect(inner, texts);
-}
-
 /** What query/text-match.ts searches. */
 export function searchedTexts(row: IndexedRow, changes: Record<string, unknown>[]): string[] {
-  const texts: string[] = [];
-  collect(
-    [row.resource_name, row.user_name, row.user_email, row.impersonator_name, row.reason],
-    texts,
-  );
+  const values: unknown[] = [
+    row.resource_name,
+    row.user_name,
+    row.user_email,
+    row.impersonator_name,
+    row.reason,
+  ];
   for (const change of changes)
-    for (const key in change) if (!NOT_SEARCHED.has(key)) collect(change[key], texts);
+    for (const key in change) if (!NOT_SEARCHED.has(key)) values.push(change[key]);
+  const texts: string[] = [];
+  // The list grows as it is walked, since a row that was edited by hand may be nested to any depth.
+  for (const value of values) {
+    if (typeof value === "string") texts.push(value);
+    else if (typeof value === "number") texts.push(numberText(value));
+    else if (typeof value === "object" && value !== null)
+      for (const inner of Object.values(value)) values.push(inner);
+  }
   return texts;
 }

@@ -44,7 +44,7 @@ const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expressio
   request_id: is(FACTS.request),
   ip: is(FACTS.ip),
   country: is(FACTS.country),
-  q: (text) => allOf(wordsOf(text).map(wordExpression)),
+  q: (text) => allOf([...new Set(wordsOf(text))].map(wordExpression)),
 };
 
 function sliceExpression({ modules, workspaceIds, actorIds, records }: Slice): Expression {

@@ -5,6 +5,8 @@ language plpgsql as $$
 declare
   earliest timestamptz := (select min(moment) from unnest(moments) moment);
 begin
+  -- A segment that is being built cannot be seen from here, so its commit and this take turns.
+  perform pg_advisory_xact_lock_shared(hashtext('trailbook.segments'), hashtext(organization));
   delete from trailbook_audit.segments
   where organization_id = organization and ends_at > earliest
     and exists (select from unnest(moments) moment where moment >= starts_at and moment < ends_at);
@@ -29,11 +31,15 @@ begin
 end $$;
 
 -- In the same transaction, so that no word of an erased value outlives the erasure.
-create or replace function trailbook_audit.drop_segments_of_old() returns trigger
+create or replace function trailbook_audit.drop_segments_of_changed() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   perform trailbook_audit.drop_segments(organization_id, array_agg(distinct created_at))
   from old_entries group by organization_id;
+  if tg_op = 'UPDATE' then
+    perform trailbook_audit.drop_segments(organization_id, array_agg(distinct created_at))
+    from new_entries group by organization_id;
+  end if;
   return null;
 end $$;
 
@@ -43,9 +49,9 @@ create or replace trigger trailbook_backdated after insert on trailbook_audit.en
   execute function trailbook_audit.drop_segment_of_new();
 
 create or replace trigger trailbook_amended after update on trailbook_audit.entries
-  referencing old table as old_entries
-  for each statement execute function trailbook_audit.drop_segments_of_old();
+  referencing old table as old_entries new table as new_entries
+  for each statement execute function trailbook_audit.drop_segments_of_changed();
 
 create or replace trigger trailbook_purged after delete on trailbook_audit.entries
   referencing old table as old_entries
-  for each statement execute function trailbook_audit.drop_segments_of_old();
+  for each statement execute function trailbook_audit.drop_segments_of_changed();
