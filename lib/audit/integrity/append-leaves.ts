@@ -1,10 +1,12 @@
 import { randomBytes } from "node:crypto";
 import type { PoolClient } from "pg";
-import type { EntryRow } from "../entry";
-import { toStoredEntry } from "./erasable";
+import { sql } from "../query/sql";
+import { ENTRY_COLUMNS, queryFields, toTextRow, type TextRow } from "./entry-fields";
+import type { StoredEntry } from "./erasable";
 import type { Frontier } from "./frontier";
 import { leafText, missingLeafText, SALT_BYTES, type Sealing } from "./leaf";
 import { HASH_BYTES, hashLeaf } from "./merkle";
+import type { Checkpoint } from "./signed-note";
 import type { Signer } from "./signer";
 import type { TrustedTree } from "./trusted-tree";
 
@@ -14,7 +16,7 @@ export const BACKDATED_BY_MS = 60_000;
 const CHUNK_SIZE = 500;
 
 interface Waiting {
-  rows: EntryRow[];
+  found: { row: TextRow; time: number }[];
   /** The ids of queued entries that are gone. */
   missing: string[];
 }
@@ -31,9 +33,9 @@ interface NewLeaves {
 }
 
 /** An entry that has no canonical form was made by hand. It must fail a check, not stop the sealer. */
-function textToSeal(id: string, row: EntryRow | undefined, sealing: Sealing): string {
+function textToSeal(id: string, row: TextRow | undefined, sealing: Sealing): string {
   try {
-    if (row) return leafText(toStoredEntry(row), sealing);
+    if (row) return leafText(row as StoredEntry, sealing);
   } catch {}
   return missingLeafText(id, sealing.index);
 }
@@ -43,7 +45,7 @@ export async function storeHead(
   signer: Signer,
   organizationId: string,
   { epoch, frontier }: TrustedTree,
-): Promise<void> {
+): Promise<Checkpoint> {
   const head = {
     origin: signer.origin(organizationId, epoch),
     size: frontier.size,
@@ -54,6 +56,12 @@ export async function storeHead(
      on conflict (organization_id) do update set epoch = $2, size = $3, root = $4, tag = $5`,
     [organizationId, epoch, head.size, head.root, signer.tag(head)],
   );
+  return head;
+}
+
+/** A time that was edited by hand may be "Infinity". */
+function millisecondsOf(time: string): number {
+  return time.endsWith("Z") ? Date.parse(time) : Number(time);
 }
 
 async function readEntries(
@@ -61,31 +69,37 @@ async function readEntries(
   organizationId: string,
   ids: string[],
 ): Promise<Waiting> {
-  const { rows } = await client.query<EntryRow>(
-    `select entries.* from unnest($2::uuid[]) queued (id)
-     join lateral (select * from trailbook_audit.entries where organization_id = $1 and id = queued.id offset 0) entries on true`,
-    [organizationId, `{${ids.join()}}`],
+  const rows = await queryFields(
+    client,
+    sql`select ${ENTRY_COLUMNS} from unnest(${`{${ids.join()}}`}::uuid[]) queued (id) join lateral (
+          select * from trailbook_audit.entries where organization_id = ${organizationId} and id = queued.id offset 0
+        ) entries on true`,
   );
-  // Sorted here, since the database would have to hold the whole rows to do it.
-  rows.sort((a, b) => Number(a.created_at) - Number(b.created_at) || (a.id < b.id ? -1 : 1));
-  const found = new Set(rows.length < ids.length ? rows.map(({ id }) => id) : ids);
-  return { rows, missing: ids.filter((id) => !found.has(id)) };
+  const found = rows
+    .splice(0)
+    .map(toTextRow)
+    .map((row) => ({ row, time: millisecondsOf(row.created_at) }))
+    .sort((a, b) => a.time - b.time || (a.row.id < b.row.id ? -1 : 1));
+  const foundIds = new Set(found.map(({ row }) => row.id));
+  return { found, missing: ids.filter((id) => !foundIds.has(id)) };
 }
 
-function hashLeaves({ rows, missing }: Waiting, frontier: Frontier, floor?: Date): NewLeaves {
+function hashLeaves({ found, missing }: Waiting, frontier: Frontier, floor?: Date): NewLeaves {
   const leaves: NewLeaves = {
     start: frontier.size,
-    ids: [...rows.map(({ id }) => id), ...missing],
-    times: rows.map((row) => Number(row.created_at)),
+    ids: [...found.map(({ row }) => row.id), ...missing],
+    times: found.map(({ time }) => time),
     backdated: [],
     hashes: [],
     nodes: [],
-    seeds: randomBytes(SALT_BYTES * (rows.length + missing.length)),
+    seeds: randomBytes(SALT_BYTES * (found.length + missing.length)),
   };
   leaves.ids.forEach((id, offset) => {
     const seed = leaves.seeds.subarray(offset * SALT_BYTES, (offset + 1) * SALT_BYTES);
     const backdated = Number(leaves.times[offset]) < Number(floor) - BACKDATED_BY_MS;
-    const hash = hashLeaf(textToSeal(id, rows[offset], { index: frontier.size, backdated, seed }));
+    const hash = hashLeaf(
+      textToSeal(id, found[offset]?.row, { index: frontier.size, backdated, seed }),
+    );
     leaves.backdated.push(backdated);
     leaves.hashes.push(hash);
     leaves.nodes.push(frontier.append(hash));

@@ -1,6 +1,7 @@
 // RFC 8785. The `canonicalize` package gives the same text, but took most of the time of sealing.
 
-const NEEDS_CARE = /["\\\p{Cc}\p{Cs}]/u;
+/** A control character, a quote, a backslash or a surrogate. */
+const NEEDS_CARE = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
 const LONE_SURROGATE = /\p{Cs}/u;
 const MAX_REMEMBERED_SHAPES = 500;
 

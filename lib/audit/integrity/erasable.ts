@@ -33,13 +33,16 @@ const SIDES = ["old", "new"].map((side) => ({
   idsKey: `${side}_ids`,
 }));
 
-export function toStoredEntry(row: { created_at: Date; occurred_at: Date | null }): StoredEntry {
+export function timeText(time: Date | null): string | null {
   // An edit by hand can leave an infinite time, which the driver gives as a number.
-  const text = (time: Date | null): string | null => time && (time.toJSON?.() ?? String(time));
+  return time && (time.toJSON?.() ?? String(time));
+}
+
+export function toStoredEntry(row: { created_at: Date; occurred_at: Date | null }): StoredEntry {
   return {
     ...row,
-    created_at: text(row.created_at),
-    occurred_at: text(row.occurred_at),
+    created_at: timeText(row.created_at),
+    occurred_at: timeText(row.occurred_at),
   } as unknown as StoredEntry;
 }
 
@@ -63,14 +66,20 @@ function copyObjects(entry: JsonObject, column: string): JsonObject[] {
   return objects;
 }
 
+function addSlot(
+  parts: Map<string, Slot[]>,
+  part: string,
+  holder: Slot["holder"],
+  key: Slot["key"],
+): void {
+  const slot = { holder, key, blank: ERASED };
+  if (!parts.get(part)?.push(slot)) parts.set(part, [slot]);
+}
+
 /** A copy of the entry, and the slots of that copy by part. */
 export function findParts(stored: StoredEntry): { entry: StoredEntry; parts: Map<string, Slot[]> } {
   const entry = { ...stored };
   const parts = new Map<string, Slot[]>();
-  const add = (part: string, holder: Slot["holder"], key: Slot["key"]): void => {
-    const slot = { holder, key, blank: ERASED };
-    if (!parts.get(part)?.push(slot)) parts.set(part, [slot]);
-  };
   for (const { part, columns } of COLUMN_PARTS)
     parts.set(
       part,
@@ -82,14 +91,14 @@ export function findParts(stored: StoredEntry): { entry: StoredEntry; parts: Map
       const value = change[key];
       if (Array.isArray(ids) && Array.isArray(value) && ids.length === value.length) {
         const names = (change[key] = [...value]);
-        ids.forEach((id, index) => add(`mention:${String(id)}`, names, index));
-      } else if (label in change) add(`mention:${String(value)}`, change, label);
-      else if (key in change) add("values", change, key);
+        ids.forEach((id, index) => addSlot(parts, `mention:${String(id)}`, names, index));
+      } else if (label in change) addSlot(parts, `mention:${String(value)}`, change, label);
+      else if (key in change) addSlot(parts, "values", change, key);
     }
   }
   for (const parent of copyObjects(entry, "parents")) {
     if ("resource_name" in parent)
-      add(`mention:${String(parent.resource_id)}`, parent, "resource_name");
+      addSlot(parts, `mention:${String(parent.resource_id)}`, parent, "resource_name");
   }
   return { entry, parts };
 }

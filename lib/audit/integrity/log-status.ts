@@ -10,9 +10,10 @@ export interface LogStatus extends LogRow {
 export async function logStatus(database: Queryable, organizationId: string): Promise<LogStatus> {
   const { rows } = await database.query<Pick<LogStatus, "unsealed" | "waitingSince">>(
     // An id begins with its time in milliseconds, which is real even for a seeded entry.
-    `select count(*)::int as unsealed,
-       to_timestamp(('x' || left(replace(min(id::text), '-', ''), 12))::bit(48)::bigint / 1000.0) as "waitingSince"
-     from trailbook_audit.unsealed where organization_id = $1`,
+    `select (select count(*)::int from trailbook_audit.unsealed where organization_id = $1) as unsealed, (
+       select to_timestamp(('x' || left(replace(id::text, '-', ''), 12))::bit(48)::bigint / 1000.0)
+       from trailbook_audit.unsealed where organization_id = $1 order by id limit 1
+     ) as "waitingSince"`,
     [organizationId],
   );
   return {

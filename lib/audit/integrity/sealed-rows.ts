@@ -1,10 +1,11 @@
 import type { EntryRow } from "../entry";
 import { sql } from "../query/sql";
+import { ENTRY_COLUMNS } from "./entry-fields";
 import { toStoredEntry, type StoredEntry } from "./erasable";
 import type { ErasedParts, Sealing } from "./leaf";
 
 /** For a query on `entries` and `leaves`: the whole entry, and its leaf under names that cannot clash. */
-export const SEALED_COLUMNS = sql`entries.*, leaves.position as leaf_position, leaves.entry_id as leaf_entry_id,
+export const SEALED_COLUMNS = sql`${ENTRY_COLUMNS}, leaves.position as leaf_position, leaves.entry_id as leaf_entry_id,
   leaves.hash as leaf_hash, leaves.nodes as leaf_nodes, leaves.backdated as leaf_backdated, leaves.seed as leaf_seed,
   leaves.salts as leaf_salts, leaves.erased as leaf_erased, leaves.purged_by as leaf_purged_by`;
 

@@ -29,11 +29,42 @@ async function openTransaction() {
   return client;
 }
 
-test("each organization gets a log of its own, over several batches", async () => {
+test("each organization gets a log of its own, over several chunks", async () => {
   const [big, small] = [await newOrg(1050), await newOrg(2)];
   await seal();
   await expectSigned(big, 1051);
   await expectSigned(small, 3);
+});
+
+test("one organization's backlog does not keep another waiting, or let the floor rise", async () => {
+  const big = await newOrg(1);
+  await seal();
+  await rm(path.join(vault.folder, "sealed-until"), { force: true });
+  await tamper(
+    `with copies as (
+       insert into entries select copy.* from entries entry, generate_series(1, 5001) n,
+         jsonb_populate_record(entry, jsonb_build_object('id', lpad(n::text, 32, '0'))) copy
+       where entry.resource_type = 'contact'
+       returning id, organization_id
+     ) insert into unsealed select * from copies`,
+  );
+  const [small, sealer] = [await newOrg(2), otherInstance()];
+  expect(await sealer.round()).toBe(true);
+  await expectSigned(small, 3);
+  expect([(await big.log()).checkpoint_size, await vault.floor()]).toEqual([5002, undefined]);
+  expect(await sealer.round()).toBe(false);
+  await expectSigned(big, 5003);
+});
+
+test("a sealer that is overtaken before it signs does not take the checkpoint back", async () => {
+  const org = await newOrg(1);
+  let begun = 0;
+  const overtaken = interruptedAt(
+    (text) => text === "begin " && ++begun === 2,
+    () => org.addContacts(1).then(() => otherInstance().drain()),
+  );
+  await otherInstance(overtaken).round();
+  await expectSigned(org, 3);
 });
 
 test("50 writers in opposite orders and three sealers make one log, with no deadlock", async () => {

@@ -1,7 +1,10 @@
 import type { Pool, PoolClient } from "pg";
 import { appendLeaves, storeHead } from "./append-leaves";
 import { inPoolTransaction } from "./in-transaction";
+import { readLog } from "./log-head";
 import { dequeue, QUEUED_ORGANIZATIONS } from "./queue";
+import type { Checkpoint } from "./signed-note";
+import type { Signer } from "./signer";
 import { authenticTree, LogFault, trustedTree } from "./trusted-tree";
 import type { Vault } from "./vault";
 
@@ -21,6 +24,13 @@ interface Survey {
   queued: string[];
   /** The logs to sign though nothing waits: all of them at first and under a new key. */
   unsigned: string[];
+}
+
+interface Batch {
+  head: Checkpoint;
+  /** The kept checkpoint that the tree was checked against. */
+  keptNote?: string;
+  hasMore: boolean;
 }
 
 /**
@@ -50,11 +60,28 @@ export class Sealer {
     });
   }
 
+  /** Whether neither the log nor the vault has moved since the batch, so that it needs no second check. */
+  private async isLatest(
+    client: PoolClient,
+    signer: Signer,
+    organizationId: string,
+    { head, keptNote }: Batch,
+  ): Promise<boolean> {
+    const { tag } = await readLog(client, organizationId);
+    return (
+      !!tag?.equals(signer.tag(head)) && keptNote === (await this.vault.checkpoint(organizationId))
+    );
+  }
+
   // A step of its own, so that no signature exists of a tree whose commit could still fail.
-  private publish(organizationId: string): Promise<void> {
+  private publish(organizationId: string, batch?: Batch): Promise<void> {
     return this.locked(async (client) => {
-      const { head } = await trustedTree(client, this.vault, organizationId);
-      const note = (await this.vault.signer()).signCheckpoint(head);
+      const signer = await this.vault.signer();
+      const { head } =
+        batch && (await this.isLatest(client, signer, organizationId, batch))
+          ? batch
+          : await trustedTree(client, this.vault, organizationId);
+      const note = signer.signCheckpoint(head);
       await this.vault.keepCheckpoint(organizationId, note);
       await client.query(
         `update trailbook_audit.logs set checkpoint = $2, checkpoint_size = $3, problem = null,
@@ -65,27 +92,27 @@ export class Sealer {
     });
   }
 
-  /** Says whether more is waiting. */
-  private appendBatch(organizationId: string, floor: Date | undefined): Promise<boolean> {
+  private appendBatch(organizationId: string, floor: Date | undefined): Promise<Batch> {
     return this.locked(async (client) => {
       const tree = await trustedTree(client, this.vault, organizationId);
       const { ids, hasMore } = await dequeue(client, organizationId, BATCH_SIZE);
       await appendLeaves(client, { organizationId, ids, tree, floor });
-      await storeHead(client, await this.vault.signer(), organizationId, tree);
-      return hasMore;
+      const head = await storeHead(client, tree.signer, organizationId, tree);
+      return { head, keptNote: tree.keptNote, hasMore };
     });
   }
 
+  /** Says whether more is waiting. */
   private async seal(
     organizationId: string,
     isQueued: boolean,
     floor: Date | undefined,
   ): Promise<boolean> {
     try {
-      const hasMore = isQueued && (await this.appendBatch(organizationId, floor));
-      await this.publish(organizationId);
+      const batch = isQueued ? await this.appendBatch(organizationId, floor) : undefined;
+      await this.publish(organizationId, batch);
       this.faults.delete(organizationId);
-      return hasMore;
+      return batch?.hasMore ?? false;
     } catch (error) {
       // A leaf that is in the way is the database's fault too, and must not stop the other logs.
       if (!(error instanceof LogFault) && (error as { code?: string }).code !== "23505")

@@ -101,6 +101,7 @@ export class StoredTree {
 
   /** `older` must be from 1 to `size`. */
   async consistencyProof(older: number, size: number): Promise<Buffer[]> {
+    if (older === size) return [];
     const spans = consistencySpans(older, [0, size]);
     return spans.map(await this.load(spans));
   }

@@ -37,10 +37,11 @@ export async function trustedTree(
   database: Queryable,
   vault: Vault,
   organizationId: string,
-): Promise<TrustedTree> {
+): Promise<TrustedTree & { signer: Signer; keptNote?: string }> {
   const signer = await vault.signer();
-  const tree = await authenticTree(database, signer, organizationId);
+  const authentic = await authenticTree(database, signer, organizationId);
   const note = await vault.checkpoint(organizationId);
+  const tree = { ...authentic, signer, keptNote: note };
   if (note === undefined) return tree;
 
   const { head, epoch } = tree;

@@ -61,7 +61,7 @@ const COLUMNS = {
 };
 const BLANK_IS_NULL = ["user_email", ...COLUMNS.client, ...COLUMNS.notes];
 
-function leafOf({ entry, index, backdated, salts, erased }) {
+export function leafOf({ entry, index, backdated, salts, erased }) {
   const [values, isBlank] = [{}, {}];
   const take = (part, holder, key) => {
     (values[part] ??= []).push(holder[key]);
