@@ -1,19 +1,17 @@
 import type { Pool, PoolClient } from "pg";
-import { sql } from "../query/sql";
 import { BACKDATED_BY_MS } from "./append-leaves";
 import { Findings } from "./findings";
 import { Frontier } from "./frontier";
 import { inPoolTransaction } from "./in-transaction";
 import { matchesLeaf } from "./leaf";
 import { authenticHead, readLog } from "./log-head";
+import { readLeaves } from "./read-leaves";
 import { erasuresOf, Tally, type Removal } from "./receipts";
-import { SEALED_COLUMNS, toSealed, WITH_ENTRIES, type Sealed, type SealedRow } from "./sealed-rows";
+import type { Sealed } from "./sealed-rows";
 import type { Checkpoint } from "./signed-note";
 import type { Signer } from "./signer";
 import { WRONG_KEY } from "./trusted-tree";
 import type { Vault } from "./vault";
-
-const BATCH_SIZE = 1000;
 
 export interface Verdict {
   findings: Findings;
@@ -37,6 +35,8 @@ class Walk {
   readonly findings = new Findings();
   readonly frontier = new Frontier();
   readonly tallies: Record<Removal, Map<string, Tally>> = { purged: new Map(), erased: new Map() };
+  /** How many of the leaves have an entry. */
+  entryCount = 0;
   private nextIndex = 0;
   private hasBadNodes = false;
 
@@ -48,16 +48,20 @@ class Walk {
     return tally;
   }
 
+  private report({ entryId, index }: Sealed, what: string): void {
+    this.findings.add(`Entry ${entryId} (position ${index}) ${what}.`);
+  }
+
   private checkEntry(leaf: Sealed): void {
-    const report = (what: string): void =>
-      this.findings.add(`Entry ${leaf.entryId} (position ${leaf.index}) ${what}.`);
     if (leaf.purgedBy) this.tally("purged", leaf.purgedBy).add(leaf);
     for (const [by, parts] of erasuresOf(leaf.erased)) this.tally("erased", by).add(leaf, parts);
-    if (!leaf.entry) return leaf.purgedBy ? undefined : report("was deleted");
-    if (leaf.purgedBy) report("was purged, and has been put back");
-    else if (!matchesLeaf(leaf.entry, leaf, leaf.hash)) report("was changed or moved");
+    if (!leaf.entry) return leaf.purgedBy ? undefined : this.report(leaf, "was deleted");
+    this.entryCount++;
+    if (leaf.purgedBy) this.report(leaf, "was purged, and has been put back");
+    else if (!matchesLeaf(leaf.entry, leaf, leaf.hash)) this.report(leaf, "was changed or moved");
     else if (leaf.backdated)
-      report(
+      this.report(
+        leaf,
         `was slipped in: it is dated ${leaf.entry.created_at}, when the log had been sealed past that`,
       );
   }
@@ -105,8 +109,18 @@ async function checkReceipts(
 async function checkStrays(
   client: PoolClient,
   organizationId: string,
-  findings: Findings,
+  { findings, entryCount }: Walk,
 ): Promise<void> {
+  // Counting is far quicker than looking each entry up, and is enough when all else is in order.
+  const counted = await client.query<{ sealed: number }>(
+    `select ((select count(*) from trailbook_audit.entries where organization_id = $1) - (
+       select count(distinct id) from trailbook_audit.unsealed where organization_id = $1
+         and exists (select from trailbook_audit.entries where organization_id = $1 and id = unsealed.id offset 0)
+         and not exists (select from trailbook_audit.leaves where organization_id = $1 and entry_id = id offset 0)
+     ))::float8 as sealed`,
+    [organizationId],
+  );
+  if (findings.count === 0 && counted.rows[0]?.sealed === entryCount) return;
   const { rows } = await client.query<{ id: string; total: number }>(
     `select id, count(*) over ()::int as total from trailbook_audit.entries
      where organization_id = $1
@@ -162,7 +176,9 @@ export async function verifyLog(
   const keptNote = await vault.checkpoint(organizationId);
 
   async function verify(client: PoolClient): Promise<Verdict> {
-    await client.query("set local statement_timeout = 0; set local cursor_tuple_fraction = 0.001");
+    await client.query(
+      "set local statement_timeout = 0; set local cursor_tuple_fraction = 0.001; set local jit = off",
+    );
     const log = await readLog(client, organizationId);
     const head = authenticHead(signer, organizationId, log);
     const origin = signer.origin(organizationId, log.epoch);
@@ -185,19 +201,9 @@ export async function verifyLog(
         findings.add(`This log is ${origin}, and ${name} is of ${checkpoint.origin}.`);
     }
 
-    await client.query(
-      sql`declare walk no scroll cursor for
-          select ${SEALED_COLUMNS} from trailbook_audit.leaves ${WITH_ENTRIES}
-          where leaves.organization_id = ${organizationId} order by position`.toQuery(),
-    );
-    const fetchBatch = async (): Promise<SealedRow[]> =>
-      (await client.query<SealedRow>(`fetch ${BATCH_SIZE} from walk`)).rows;
-    for (let rows = await fetchBatch(); rows.length > 0;) {
-      // The database fetches the next batch while this one is hashed.
-      const next = fetchBatch();
-      for (const row of rows) walk.visit(toSealed(row));
+    for await (const leaves of readLeaves(client, organizationId)) {
+      for (const leaf of leaves) walk.visit(leaf);
       onProgress?.(frontier.size, log.size);
-      rows = await next;
     }
 
     for (const { name, size } of checkpoints.filter(
@@ -212,7 +218,7 @@ export async function verifyLog(
     await checkReceipts(client, signer, organizationId, walk);
     const total = (removal: Removal): number =>
       [...tallies[removal].values()].reduce((sum, { count }) => sum + count, 0);
-    await checkStrays(client, organizationId, findings);
+    await checkStrays(client, organizationId, walk);
     const unsealed = await checkQueue(client, { organizationId, floor }, findings);
     return {
       findings,
