@@ -1,11 +1,11 @@
-import type { Pool } from "pg";
+import type { Pool, PoolClient } from "pg";
 import { z } from "zod";
 import { inPoolTransaction } from "../integrity/in-transaction";
 import { matchesLeaf } from "../integrity/leaf";
 import { Tally } from "../integrity/receipts";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type SealedRow } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
-import { sql } from "../query/sql";
+import { sql, type Sql } from "../query/sql";
 import { actorsOrganization, carryActor } from "./as-actor";
 import { MIN_RETENTION_DAYS, readRetention } from "./policy";
 
@@ -30,6 +30,25 @@ interface CleanupOptions {
   stop?: AbortSignal;
 }
 
+type Key = Pick<SealedRow, "created_at" | "id">;
+
+async function isAllHeld(client: PoolClient, organizationId: string): Promise<boolean> {
+  const { rows } = await client.query(
+    "select from trailbook_audit.holds where organization_id = $1 and kind = 'organization'",
+    [organizationId],
+  );
+  return rows.length > 0;
+}
+
+/** A batch counts the entries that must stay too, so that no statement has to pass over millions of them. */
+async function endOfBatch(client: PoolClient, remaining: Sql): Promise<Key | undefined> {
+  const { rows } = await client.query<Key>(
+    sql`select created_at, id from trailbook_audit.entries where ${remaining}
+        order by created_at, id offset ${BATCH_SIZE - 1} limit 1`.toQuery(),
+  );
+  return rows[0];
+}
+
 /**
  * Purges what the actor's organization no longer keeps. Each batch is a transaction with its own
  * receipt, so it can stop anywhere and be run again. A dry run takes the same steps but the last.
@@ -46,21 +65,25 @@ export async function cleanUp(
     retainedFrom && new Date(Math.min(+retainedFrom, Date.now() - MIN_RETENTION_DAYS * DAY_MS));
   const signer = await vault.signer();
   let deleted = 0;
-  let last: SealedRow | undefined;
+  let last: Key | undefined;
 
   while (cutoff && !stop?.aborted) {
-    const after = last ? sql`(created_at, id) > (${last.created_at}, ${last.id}::uuid)` : sql`true`;
+    const remaining = sql`organization_id = ${organizationId} and created_at < ${cutoff}
+      and ${last ? sql`(created_at, id) > (${last.created_at}, ${last.id}::uuid)` : sql`true`}`;
     last = await inPoolTransaction(pool, async (client) => {
+      // A large trail's estimates would have each batch compiled, which takes longer than running it.
+      await client.query("set local jit = off");
       await client.query(
         "select pg_advisory_xact_lock(hashtext('trailbook.retention'), hashtext($1))",
         [organizationId],
       );
+      if (await isAllHeld(client, organizationId)) return undefined;
+      const end = await endOfBatch(client, remaining);
       const { rows } = await client.query<SealedRow>(
         sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${WITH_LEAVES}
-            where organization_id = ${organizationId} and created_at < ${cutoff} and ${after}
+            where ${remaining} and ${end ? sql`(created_at, id) <= (${end.created_at}, ${end.id}::uuid)` : sql`true`}
               and created_at < (select trailbook_audit.retained_from(${organizationId}))
-              and not trailbook_audit.is_held(entries.*) and not trailbook_audit.is_receipt(entries.*)
-            order by created_at, id limit ${BATCH_SIZE}`.toQuery(),
+              and not trailbook_audit.is_held(entries.*) and not trailbook_audit.is_receipt(entries.*)`.toQuery(),
       );
       // An entry that was altered or slipped in is evidence, and making one look old must not get it purged.
       const expired = rows
@@ -78,7 +101,7 @@ export async function cleanUp(
         ]);
       }
       deleted += expired.length;
-      return rows[BATCH_SIZE - 1];
+      return end;
     });
     onProgress?.(deleted);
     if (!last) break;
