@@ -1,4 +1,5 @@
 import type { Change, Json } from "../entry";
+import { remember } from "./remember";
 import { capitalize, toWords } from "./words";
 
 /** Splits a field into its column and JSON keys. A dot or backslash in a key is escaped. */
@@ -13,22 +14,30 @@ export function fieldPath(field: string): string[] {
 
 type Named = Pick<Change, "field" | "old_label" | "new_label">;
 
-function isReference(change: Named): boolean {
-  return change.old_label !== undefined || change.new_label !== undefined;
+/** JSON keys may be users' own text, such as header names, so only snake_case ones are reworded. */
+function wordsOf(field: string, isReference: boolean): { column: string; label: string } {
+  const [name = "", ...keys] = fieldPath(field);
+  const column = toWords(isReference ? name.replace(/_id$|Id$/, "") : name);
+  const path = keys.map((key) => (/^[a-z_]+$/.test(key) ? toWords(key) : key));
+  return { column, label: [capitalize(column), ...path].join(" › ") };
+}
+
+const plainWords = remember((field) => wordsOf(field, false));
+const referenceWords = remember((field) => wordsOf(field, true));
+
+function fieldWords({ field, old_label, new_label }: Named): ReturnType<typeof wordsOf> {
+  return old_label === undefined && new_label === undefined
+    ? plainWords(field)
+    : referenceWords(field);
 }
 
 /** The column alone, in words: `team_id` is "team" when its values come with names. */
 export function columnWords(change: Named): string {
-  const [column = ""] = fieldPath(change.field);
-  return toWords(isReference(change) ? column.replace(/_id$|Id$/, "") : column);
+  return fieldWords(change).column;
 }
 
-/** JSON keys may be users' own text, such as header names, so only snake_case ones are reworded. */
 export function fieldLabel(change: Named): string {
-  const keys = fieldPath(change.field)
-    .slice(1)
-    .map((key) => (/^[a-z_]+$/.test(key) ? toWords(key) : key));
-  return [capitalize(columnWords(change)), ...keys].join(" › ");
+  return fieldWords(change).label;
 }
 
 export function valueText(value: Json): string {
@@ -86,9 +95,10 @@ export function changeText(change: Change): string {
   if (change.op === "add") return `${label}: ${after}`;
   if (change.op === "remove") return `${label}: ${before} (removed)`;
   const list = diffList(change);
+  if (!list) return `${label}: ${before} → ${after}`;
   const moves = [
-    list?.added.length ? `added ${list.added.join(", ")}` : "",
-    list?.removed.length ? `removed ${list.removed.join(", ")}` : "",
+    list.added.length ? `added ${list.added.join(", ")}` : "",
+    list.removed.length ? `removed ${list.removed.join(", ")}` : "",
   ].filter(Boolean);
   return `${label}: ${moves.length > 0 ? moves.join("; ") : `${before} → ${after}`}`;
 }

@@ -1,15 +1,17 @@
+import { remember } from "./remember";
+
 const ACRONYMS = new Set(["ai", "api", "csv", "id", "ip", "ivr", "pdf", "sla", "sms", "url"]);
 
 /** `ivr_flow` and `ivrFlow` become "IVR flow". */
-export function toWords(identifier: string): string {
-  return identifier
+export const toWords = remember((identifier): string =>
+  identifier
     .replace(/([a-z\d])([A-Z])/g, "$1 $2")
     .toLowerCase()
     .split(/[\s_.-]+/)
     .filter(Boolean)
     .map((word) => (ACRONYMS.has(word) ? word.toUpperCase() : word))
-    .join(" ");
-}
+    .join(" "),
+);
 
 export function capitalize(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
@@ -20,10 +22,10 @@ export function toLabel(identifier: string): string {
 }
 
 /** `settings.chatbot.hours` becomes "chatbot hours settings". */
-export function typeWords(resourceType: string): string {
+export const typeWords = remember((resourceType): string => {
   const settings = /^settings\.(.+)/.exec(resourceType)?.[1];
   return settings ? `${toWords(settings)} settings` : toWords(resourceType);
-}
+});
 
 export function moduleLabel(module: string): string {
   return module.split(".").map(toLabel).join(" › ");

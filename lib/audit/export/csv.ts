@@ -1,6 +1,6 @@
 import { changeText, isBlank } from "../describe/changes";
 import type { Change, Entry, Json } from "../entry";
-import { BYTE_ORDER_MARK, toCsvLines, type Cell } from "./spreadsheet";
+import { BYTE_ORDER_MARK, CsvWriter, toCsvLines, type Cell } from "./spreadsheet";
 import type { ExportFormat } from "./stream-export";
 
 const ENTRY_COLUMNS = [
@@ -50,10 +50,43 @@ function toCell(value: Json | undefined): Cell {
   return value === null || value === undefined ? value : JSON.stringify(value);
 }
 
+/** The cells of the columns above, spelled out since looking each up by name is slow. */
 function sharedCells(entry: Entry): Cell[] {
+  const { metadata } = entry;
   return [
-    ...ENTRY_COLUMNS.map((column) => toCell(entry[column])),
-    ...METADATA_COLUMNS.map((column) => toCell(entry.metadata[column])),
+    entry.id,
+    entry.created_at,
+    entry.summary,
+    entry.event,
+    entry.action,
+    entry.operation,
+    entry.module,
+    entry.resource_type,
+    entry.resource_id,
+    entry.resource_name,
+    toCell(entry.parents),
+    entry.actor_type,
+    entry.user_id,
+    entry.user_name,
+    entry.user_email,
+    entry.user_role,
+    entry.impersonator_id,
+    entry.impersonator_name,
+    entry.reason,
+    entry.approval_status,
+    entry.organization_id,
+    entry.workspace_id,
+    entry.occurred_at,
+    entry.retention_days,
+    metadata.ip,
+    metadata.user_agent,
+    metadata.request_id,
+    metadata.session_id,
+    metadata.country,
+    metadata.region,
+    metadata.city,
+    metadata.database_role,
+    toCell(metadata.details),
   ];
 }
 
@@ -67,9 +100,11 @@ function changesText(changes: Change[]): string {
 const LAYOUTS = {
   entries: {
     columns: ["changes_text", "changes"],
-    rows: (entry: Entry): Cell[][] => [
-      [...sharedCells(entry), changesText(entry.changes), JSON.stringify(entry.changes)],
-    ],
+    rows(entry: Entry): Cell[][] {
+      const cells = sharedCells(entry);
+      cells.push(changesText(entry.changes), JSON.stringify(entry.changes));
+      return [cells];
+    },
   },
   changes: {
     columns: [...CHANGE_COLUMNS, "changes_text"],
@@ -94,8 +129,12 @@ export interface CsvOptions {
 export function csvFormat({ layout, delimiter }: CsvOptions): ExportFormat {
   const { columns, rows } = LAYOUTS[layout];
   const header = [...ENTRY_COLUMNS, ...METADATA_COLUMNS, ...columns];
+  const writer = new CsvWriter(delimiter);
   return {
     head: BYTE_ORDER_MARK + toCsvLines([header], delimiter),
-    body: (entries) => toCsvLines(entries.flatMap(rows), delimiter),
+    body(entries) {
+      for (const entry of entries) for (const row of rows(entry)) writer.row(row);
+      return writer.take();
+    },
   };
 }

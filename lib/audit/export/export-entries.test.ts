@@ -149,22 +149,22 @@ describe("the download", () => {
   async function dropConnection() {
     const { rowCount } = await owner.query(
       `select pg_terminate_backend(pid) from pg_stat_activity
-       where datname = current_database() and query ~ '^(declare|fetch .*) snapshot'`,
+       where datname = current_database() and state <> 'idle' and query ~ '^(begin .* read only; .* select$|(declare|fetch .*) snapshot)'`,
     );
     expect(rowCount).toBeGreaterThan(0);
   }
 
-  test("reads no further ahead than one batch", async () => {
+  test("reads no further ahead than two batches", async () => {
     const connected = new Promise<PoolClient>((resolve) => pool.once("acquire", resolve));
     const reader = (await start("")).stream.getReader();
     const client = await connected;
     const query = vi.spyOn(client, "query");
     await reader.read();
     // Each round trip gives an eager stream the time to ask for another batch.
-    for (let trip = 0; trip < 4; trip++) await client.query("select");
-    const fetches = query.mock.calls.filter(([sql]) => String(sql).startsWith("fetch"));
+    for (let trip = 0; trip < 8; trip++) await client.query("select");
+    const fetches = query.mock.calls.filter(([sql]) => sql.text?.startsWith("fetch"));
     await reader.cancel();
-    expect(fetches).toHaveLength(1);
+    expect(fetches).toHaveLength(2);
   });
 
   test("fails when its connection is lost midway", async () => {
@@ -191,7 +191,7 @@ describe("the download", () => {
     await vi.waitFor(async () => {
       const { rows } = await owner.query(
         `select from pg_stat_activity
-         where datname = current_database() and query ~ '^(declare|fetch .*) snapshot'`,
+         where datname = current_database() and state <> 'idle' and query ~ '^(begin .* read only; .* select$|(declare|fetch .*) snapshot)'`,
       );
       expect(rows).toEqual([]);
     }, patiently);

@@ -6,11 +6,12 @@ import type { Filter } from "../query/filter";
 import { oneOrganization, type Scope } from "../query/scope";
 import { toParameters } from "../query/to-parameters";
 import type { Names } from "../search/qualifiers";
+import { ByteDraft } from "./byte-draft";
 import { csvFormat, type CsvOptions } from "./csv";
 import { toOcsf } from "./ocsf";
 import type { Snapshot } from "./open-snapshot";
 import { openReport } from "./pdf/open-report";
-import { streamChunks, streamExport } from "./stream-export";
+import { streamChunks, streamExport, type ExportFormat } from "./stream-export";
 
 /** What a report says of itself that the trail cannot tell. */
 export interface Origin {
@@ -39,13 +40,23 @@ export interface Format {
 
 const JSON_LINES = "application/x-ndjson; charset=utf-8";
 
+function linesFormat(render: (entry: Entry) => object): ExportFormat {
+  const lines = new ByteDraft();
+  return {
+    head: "",
+    body(entries) {
+      // One by one: joined first, a single wide character would slow the encoding of them all.
+      for (const entry of entries) lines.write(`${JSON.stringify(render(entry))}\n`);
+      return lines.take();
+    },
+  };
+}
+
 function jsonLines(extension: string, render: (entry: Entry) => object): Format {
-  const body = (entries: Entry[]): string =>
-    entries.map((entry) => `${JSON.stringify(render(entry))}\n`).join("");
   return {
     contentType: JSON_LINES,
     extension,
-    prepare: async (snapshot) => () => streamExport(snapshot, { head: "", body }),
+    prepare: async (snapshot) => () => streamExport(snapshot, linesFormat(render)),
   };
 }
 

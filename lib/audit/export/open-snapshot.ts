@@ -1,12 +1,17 @@
-import type { Entry, EntryRow } from "../entry";
+import type { PoolClient } from "pg";
+import type { Entry } from "../entry";
+import { ENTRY_COLUMNS, queryFields, toTextRow, type Fields } from "../integrity/entry-fields";
+import { exportParts } from "../query/export-parts";
 import type { Filter } from "../query/filter";
 import { QueryError } from "../query/query-error";
 import type { Reader } from "../query/reader";
-import { sql } from "../query/sql";
+import { sql, Sql } from "../query/sql";
 import { toEntry } from "../query/to-entry";
 import { whereClause } from "../query/where";
 
-const BATCH_SIZE = 500;
+// Small enough to fit a socket's buffer, and to keep other requests waiting only a few milliseconds.
+const BATCH_SIZE = 200;
+const FETCH = new Sql([`fetch ${BATCH_SIZE} from snapshot`], []);
 
 /** The entries that matched at one instant, newest first. It holds a connection until closed. */
 export interface Snapshot {
@@ -15,10 +20,28 @@ export interface Snapshot {
   close(): void;
 }
 
+async function* batchesOf(
+  client: PoolClient,
+  parts: AsyncIterable<Sql>,
+): AsyncGenerator<Fields[], void> {
+  for await (const part of parts) {
+    await client.query(
+      sql`declare snapshot no scroll cursor for
+          select ${ENTRY_COLUMNS} from trailbook_audit.entries where ${part}
+          order by created_at desc, id desc`.toQuery(),
+    );
+    for (let isFull = true; isFull;) {
+      const rows = await queryFields(client, FETCH);
+      isFull = rows.length === BATCH_SIZE;
+      if (rows.length > 0) yield rows;
+    }
+    await client.query("close snapshot");
+  }
+}
+
 export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Promise<Snapshot> {
-  const declaration = sql`declare snapshot no scroll cursor for
-    select * from trailbook_audit.entries where ${whereClause(scope, filter)}
-    order by created_at desc, id desc`;
+  // Throws for a bad filter, while that can still be answered with a status.
+  whereClause(scope, filter);
   if (pool.totalCount - pool.idleCount + pool.waitingCount >= pool.options.max) {
     throw new QueryError(`${pool.options.max} exports are running. Try again when one ends.`, 429);
   }
@@ -36,15 +59,21 @@ export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Pro
     throw error;
   };
 
-  await client.query("begin read only").catch(closeAndThrow);
-  await client.query(declaration.toQuery()).catch(closeAndThrow);
+  // The snapshot is taken by the first query, not by `begin`.
+  await client
+    .query("begin isolation level repeatable read read only; set local jit = off; select")
+    .catch(closeAndThrow);
+  const batches = batchesOf(client, exportParts(client, scope, filter));
+  let next: ReturnType<typeof batches.next> | undefined;
   return {
     close,
     async read() {
-      const { rows } = await client
-        .query<EntryRow>(`fetch ${BATCH_SIZE} from snapshot`)
-        .catch(closeAndThrow);
-      return rows.map(toEntry);
+      const { value: rows = [] } = await (next ?? batches.next()).catch(closeAndThrow);
+      // The database fetches the next batch while this one is formatted. The next read gets its failure.
+      next = batches.next();
+      next.catch(close);
+      // Emptied, or a promise that is itself garbage keeps the rows until a full collection.
+      return rows.splice(0).map((fields) => toEntry(toTextRow(fields)));
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Snapshot } from "./open-snapshot";
 /** A format that can be written a batch at a time. */
 export interface ExportFormat {
   head: string;
-  body(entries: Entry[]): string;
+  body(entries: Entry[]): Buffer;
 }
 
 /**
@@ -34,7 +34,7 @@ export function streamChunks(
 async function* textChunks(snapshot: Snapshot, format: ExportFormat): AsyncGenerator<Uint8Array> {
   if (format.head) yield Buffer.from(format.head);
   for (let batch = await snapshot.read(); batch.length > 0; batch = await snapshot.read())
-    yield Buffer.from(format.body(batch));
+    yield format.body(batch);
 }
 
 export function streamExport(snapshot: Snapshot, format: ExportFormat): ReadableStream<Uint8Array> {

@@ -1,5 +1,6 @@
 import { summarize } from "../describe/summary";
 import { ERASED, type Change, type Entry, type EntryRow, type Json } from "../entry";
+import type { TextRow } from "../integrity/entry-fields";
 
 function isChange(stored: unknown): stored is Partial<Change> & Pick<Change, "field"> {
   return typeof (stored as Partial<Change> | null)?.field === "string";
@@ -11,8 +12,18 @@ function toChange(stored: unknown): Change {
     return { field: "unreadable", op: "add", old_value: null, new_value: stored as Json };
   }
   // jsonb reorders keys; this puts them back in the order that people read.
-  const { field, op = "update", old_value = null, new_value = null, ...rest } = stored;
-  const change = { field, op, old_value, new_value, ...rest };
+  const { field, op = "update", old_value = null, new_value = null } = stored;
+  const change = { field, op, old_value, new_value };
+  // Copying the rest is slow, and most changes have none.
+  for (const key in stored) {
+    if (key !== "field" && key !== "op" && key !== "old_value" && key !== "new_value")
+      return withErasure({ ...change, ...stored });
+  }
+  return withErasure(change);
+}
+
+function withErasure(change: Change): Change {
+  const { op, old_value, new_value } = change;
   if (old_value !== ERASED && new_value !== ERASED) return change;
   // An erasure blanks both sides alike, the absent one too.
   return {
@@ -23,11 +34,16 @@ function toChange(stored: unknown): Change {
   };
 }
 
-export function toEntry(row: EntryRow): Entry {
+function isoText(time: Date | string): string {
+  return typeof time === "string" ? time : time.toISOString();
+}
+
+export function toEntry(row: EntryRow | TextRow): Entry {
+  const changes = row.changes ?? [];
   const entry: Entry = {
     id: row.id,
-    created_at: row.created_at.toISOString(),
-    occurred_at: row.occurred_at?.toISOString() ?? null,
+    created_at: isoText(row.created_at),
+    occurred_at: row.occurred_at ? isoText(row.occurred_at) : null,
     organization_id: row.organization_id,
     workspace_id: row.workspace_id,
     module: row.module,
@@ -46,7 +62,7 @@ export function toEntry(row: EntryRow): Entry {
     user_role: row.user_role,
     impersonator_id: row.impersonator_id,
     impersonator_name: row.impersonator_name,
-    changes: [row.changes ?? []].flat().map(toChange),
+    changes: (Array.isArray(changes) ? changes : [changes]).map(toChange),
     reason: row.reason,
     approval_status: row.approval_status,
     metadata: {
