@@ -14,6 +14,7 @@ import { copyHistory } from "./copy-history";
 
 /** The same at every size. PostgreSQL's defaults are meant for a far smaller machine. */
 const SETTINGS = { shared_buffers: "2GB", max_wal_size: "8GB" };
+const REPORT_MS = 5000;
 
 /** A data folder with a sealed and indexed history, whose PostgreSQL is running. */
 export interface Trail {
@@ -35,12 +36,11 @@ async function configure(dataDir: string): Promise<void> {
 async function sealAndIndex({ owner, dataDir, size }: Trail): Promise<void> {
   const sealer = new Sealer(owner, new Vault(path.join(dataDir, "vault")));
   const [reportSealed, reportIndexed] = [progress("Sealing"), progress("Indexing")];
-  while (await sealer.round()) {
-    const { rows } = await owner.query<{ sealed: number }>(
-      "select sum(size)::float8 as sealed from trailbook_audit.logs",
-    );
+  const reporting = setInterval(async () => {
+    const { rows } = await owner.query<{ sealed: number }>("select sum(size)::float8 as sealed from trailbook_audit.logs");
     reportSealed(rows[0]?.sealed ?? 0, size);
-  }
+  }, REPORT_MS);
+  await sealer.drain().finally(() => clearInterval(reporting));
   await updateIndex(owner, { onProgress: (indexed) => reportIndexed(indexed, size) });
 }
 
