@@ -107,6 +107,26 @@ describe("cleanup", () => {
     expect(await org.verify()).toMatchObject({ findings: { named: [] }, purged: 2011 });
   });
 
+  test("goes on past a whole batch that is held", async () => {
+    const org = await newOrg(1, { at: daysAgo(95) });
+    const [{ id, resource_id }] = await org.entries("resource_type=contact");
+    await tamper(
+      `with copies as (
+         insert into entries select copy.* from entries entry, generate_series(1, 4000) n,
+           jsonb_populate_record(entry, jsonb_build_object('id', lpad(n::text, 32, '0'))) copy
+         where entry.id = $1 returning id, organization_id
+       ) insert into unsealed select * from copies`,
+      [id],
+    );
+    await org.addContacts(2, { at: daysAgo(92) });
+    await org.keepFor(90);
+    await hold(org, "record", resource_id);
+    await seal();
+    const progress = [];
+    await org.cleanUp({ onProgress: (count) => progress.push(count) });
+    expect(progress).toEqual([1, 1, 3]);
+  });
+
   test("deletes each entry once when it runs twice at once", async () => {
     const org = await orgWithPast();
     expect((await Promise.all([deleted(org), deleted(org)])).sort()).toEqual([0, 4]);

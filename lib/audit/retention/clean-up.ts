@@ -49,6 +49,11 @@ async function endOfBatch(client: PoolClient, remaining: Sql): Promise<Key | und
   return rows[0];
 }
 
+/** The time is also given alone, or the index may be read on to the cutoff. */
+function isUpTo({ created_at, id }: Key): Sql {
+  return sql`created_at <= ${created_at} and (created_at, id) <= (${created_at}, ${id}::uuid)`;
+}
+
 /**
  * Purges what the actor's organization no longer keeps. Each batch is a transaction with its own
  * receipt, so it can stop anywhere and be run again. A dry run takes the same steps but the last.
@@ -81,7 +86,7 @@ export async function cleanUp(
       const end = await endOfBatch(client, remaining);
       const { rows } = await client.query<SealedRow>(
         sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${WITH_LEAVES}
-            where ${remaining} and ${end ? sql`(created_at, id) <= (${end.created_at}, ${end.id}::uuid)` : sql`true`}
+            where ${remaining} and ${end ? isUpTo(end) : sql`true`}
               and created_at < (select trailbook_audit.retained_from(${organizationId}))
               and not trailbook_audit.is_held(entries.*) and not trailbook_audit.is_receipt(entries.*)`.toQuery(),
       );
