@@ -34,11 +34,12 @@ function toLeaf(fields: Fields): Sealed {
   };
 }
 
-/** An organization's whole log in order, a batch at a time. `client` must be in a transaction. */
-export async function* readLeaves(
+/** Visits an organization's whole log in order. `client` must be in a transaction. */
+export async function readLeaves(
   client: PoolClient,
   organizationId: string,
-): AsyncGenerator<Sealed[]> {
+  visit: (leaf: Sealed) => void,
+): Promise<void> {
   await client.query(
     sql`declare walk no scroll cursor for
         select ${ENTRY_COLUMNS}, position, entry_id, encode(hash, 'hex'), encode(nodes, 'hex'), backdated,
@@ -51,7 +52,7 @@ export async function* readLeaves(
     const next = queryFields(client, FETCH);
     next.catch(() => {});
     // Emptied, or a promise that is itself garbage keeps the rows until a full collection.
-    yield rows.splice(0).map(toLeaf);
+    for (const fields of rows.splice(0)) visit(toLeaf(fields));
     rows = await next;
   }
 }

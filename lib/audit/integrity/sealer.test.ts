@@ -60,7 +60,7 @@ test("a sealer that is overtaken before it signs does not take the checkpoint ba
   const org = await newOrg(1);
   let begun = 0;
   const overtaken = interruptedAt(
-    (text) => text === "begin " && ++begun === 2,
+    (text) => /^begin/.test(text) && ++begun === 2,
     () => org.addContacts(1).then(() => otherInstance().drain()),
   );
   await otherInstance(overtaken).round();

@@ -201,10 +201,10 @@ export async function verifyLog(
         findings.add(`This log is ${origin}, and ${name} is of ${checkpoint.origin}.`);
     }
 
-    for await (const leaves of readLeaves(client, organizationId)) {
-      for (const leaf of leaves) walk.visit(leaf);
+    await readLeaves(client, organizationId, (leaf) => {
+      walk.visit(leaf);
       onProgress?.(frontier.size, log.size);
-    }
+    });
 
     for (const { name, size } of checkpoints.filter(
       (checkpoint) => checkpoint.size > frontier.size,
