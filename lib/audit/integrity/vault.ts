@@ -1,5 +1,6 @@
 import { hash, randomUUID } from "node:crypto";
-import { link, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
+import { link, mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { keyFileSchema, newKeyFile, organizationOf, rotated, Signer, type KeyFile } from "./signer";
 
@@ -28,8 +29,13 @@ export class Vault {
 
   constructor(readonly folder: string) {}
 
-  private read(name: string): Promise<string | undefined> {
-    return readFile(path.join(this.folder, name), "utf8").catch(unlessMissing(undefined));
+  /** The files are tiny and read in every round, and the thread pool would cost more than the reading. */
+  private async read(name: string): Promise<string | undefined> {
+    try {
+      return readFileSync(path.join(this.folder, name), "utf8");
+    } catch (error) {
+      return unlessMissing(undefined)(error as NodeJS.ErrnoException);
+    }
   }
 
   /** Through a file beside it, so that a kill leaves the old content or the new. */
