@@ -3,7 +3,7 @@ import { countSlots, slotsOf } from "../search-index/bitmap";
 import type { Counted } from "./count-entries";
 import type { Selection } from "./selection";
 import { sql } from "./sql";
-import { entriesDuring, type Indexed } from "./stretch";
+import { entriesDuring, type Indexed, type Stretch } from "./stretch";
 import { startOfDay, timeRange } from "./time-range";
 
 const MAX_BARS = 130;
@@ -59,7 +59,7 @@ async function findEnds(selection: Selection, { stretches }: Counted): Promise<n
   const times: number[] = [];
   for (const organizationId of selection.organizationIds) {
     const own = stretches.filter((stretch) => stretch.organizationId === organizationId);
-    const ends = [own[0], own.at(-1)].filter((stretch) => stretch !== undefined);
+    const ends: Stretch[] = [own[0], own.at(-1)].filter((stretch) => stretch !== undefined);
     const slots = ends.flatMap((stretch, index) => {
       if (!("segment" in stretch)) return [];
       const [slot = 0] = slotsOf(stretch.bits, index === 0);

@@ -118,6 +118,8 @@ create table trailbook_audit.leaves (
   unique (organization_id, entry_id)
 );
 
+create index leaves_erased on trailbook_audit.leaves (organization_id, position) where erased is not null;
+
 -- An organization with no row keeps its entries forever, as does a null period.
 create table trailbook_audit.retention (
   organization_id text collate "C" primary key,
