@@ -1,12 +1,12 @@
 "use client";
 
 import type { ReactNode } from "react";
-import { LoadFailure } from "@/components/shell/load-failure";
+import { LoadFailure, type LoadFailureProps } from "@/components/shell/load-failure";
 
-export default function RootError({ retry }: { retry(): void }): ReactNode {
+export default function RootError(props: LoadFailureProps): ReactNode {
   return (
     <main>
-      <LoadFailure retry={retry} />
+      <LoadFailure {...props} />
     </main>
   );
 }

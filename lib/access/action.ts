@@ -6,6 +6,7 @@ import { QueryError } from "../audit/query/query-error";
 import { currentViewer } from "./current-viewer";
 import type { Permission } from "./permissions";
 import { Refusal } from "./refusal";
+import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
 import { actAs, demand, type Viewer } from "./viewer";
 
@@ -29,8 +30,8 @@ interface ActionOptions<Schema extends z.ZodType> {
 function toFailure(error: unknown): Failure {
   if (error instanceof Refusal) return { ok: false, error: error.message, fields: error.fields };
   if (error instanceof QueryError) return { ok: false, error: error.message };
-  console.error(error);
-  return { ok: false, error: "Something went wrong on our side. Check the result and try again." };
+  const unexplained = "Something went wrong on our side. Check the result and try again.";
+  return { ok: false, error: reportFailure(error) ?? unexplained };
 }
 
 async function attempt<Value>(work: () => Promise<Value>): Promise<ActionResult<Value>> {

@@ -2,6 +2,7 @@ import { QueryError } from "../audit/query/query-error";
 import { viewerOfKey } from "./api-keys";
 import { currentViewer } from "./current-viewer";
 import { Refusal } from "./refusal";
+import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
 import { actAs, type Viewer } from "./viewer";
 
@@ -14,6 +15,10 @@ interface RouteCall<Params> {
 
 export function errorResponse(error: string, status: number, headers?: HeadersInit): Response {
   return Response.json({ error }, { status, headers });
+}
+
+export function unavailableResponse(error: string): Response {
+  return errorResponse(error, 503, { "Retry-After": "5" });
 }
 
 export function textResponse(text: string): Response {
@@ -60,7 +65,8 @@ export function apiRoute<Params>(
         const challenge = error.status === 401 ? { "WWW-Authenticate": "Bearer" } : undefined;
         return errorResponse(error.message, error.status, challenge);
       }
-      console.error(error);
+      const trouble = reportFailure(error);
+      if (trouble) return unavailableResponse(trouble);
       return errorResponse("Something went wrong on our side. Try again shortly.", 500);
     }
   };

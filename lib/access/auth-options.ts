@@ -2,7 +2,9 @@ import type { AuthOptions } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { headers } from "next/headers";
 import { runtime } from "../db/runtime";
+import { troubleOf, TROUBLES } from "../db/trouble";
 import { Refusal } from "./refusal";
+import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
 import { SESSION_SECONDS, signIn, signOut } from "./sessions";
 
@@ -20,8 +22,10 @@ async function authorize(credentials: Record<string, unknown> = {}): Promise<{ i
   } catch (error) {
     // next-auth sends the message to the browser.
     if (error instanceof Refusal) throw error;
-    console.error(error);
-    throw new Error("Signing in is not possible right now. Try again shortly.");
+    reportFailure(error);
+    const trouble = troubleOf(error);
+    const reason = trouble ? TROUBLES[trouble].title : "Signing in is not possible right now";
+    throw new Error(`${reason}. Try again shortly.`);
   }
 }
 
@@ -41,7 +45,8 @@ export function authOptions(): AuthOptions {
     logger: {
       error(code, details) {
         // A cookie from another installation on this host is a visitor who is signed out, not a fault.
-        if (code !== "JWT_SESSION_ERROR") console.error(code, details);
+        if (code !== "JWT_SESSION_ERROR")
+          reportFailure(details instanceof Error ? details : details.error);
       },
       warn() {},
     },

@@ -3,9 +3,28 @@ import type { Pool } from "pg";
 import { auditComment, withAudit, type Audited } from "../audit/capture/middleware";
 import { PrismaClient, type Prisma } from "./generated/client";
 import { policies } from "./policies";
+import { rethrowWithDigest } from "./trouble";
 
 export type Db = Audited<PrismaClient>;
 export type Transaction = Audited<Prisma.TransactionClient>;
+
+interface Read<Args> {
+  args: Args;
+  query(args: Args): Promise<unknown>;
+}
+
+// Prisma throws errors of its own in place of pg's. Pages only read, so writes are spared the step.
+const withDigest = <Args>({ args, query }: Read<Args>): Promise<unknown> =>
+  query(args).catch(rethrowWithDigest);
+
+const READS = {
+  findMany: withDigest,
+  findFirst: withDigest,
+  findFirstOrThrow: withDigest,
+  findUnique: withDigest,
+  findUniqueOrThrow: withDigest,
+  count: withDigest,
+};
 
 export function createDb(pool: Pool): Db {
   const prisma = new PrismaClient({
@@ -13,5 +32,5 @@ export function createDb(pool: Pool): Db {
     comments: [auditComment],
     transactionOptions: { maxWait: 10_000, timeout: 30_000 },
   });
-  return withAudit(prisma, policies);
+  return withAudit(prisma, policies).$extends({ query: { $allModels: READS } }) as unknown as Db;
 }

@@ -1,25 +1,49 @@
-import { Client, Pool, type PoolConfig } from "pg";
+import type { Socket } from "node:net";
+import { Client, Pool, type ClientBase, type ClientConfig, type PoolConfig } from "pg";
 import { OperatorError } from "../operator-error";
+import { queryInTurn, withDigests } from "./wrap-driver";
 
+/** Both for a new connection and for a turn at a full pool. */
 const CONNECT_TIMEOUT_MS = 10_000;
+const KEEPALIVE_MS = 30_000;
 
-// Prisma's adapter reads every timestamp as UTC, whatever offset the server puts on it.
-const SESSION_OPTIONS = "-c TimeZone=UTC -c DateStyle=ISO";
+// Prisma's adapter reads every timestamp as UTC, whatever offset the server puts on it. PgBouncer
+// refuses `options` at login, but carries these two from one server connection to the next.
+const SESSION_SETUP = "set timezone = 'UTC'; set datestyle = 'ISO'";
 
-function sessionConfig(url: string): PoolConfig {
-  // An `options` parameter in the URL would replace ours, so the two are joined there.
-  const joined = new URL(url);
-  const given = joined.searchParams.get("options") ?? "";
-  joined.searchParams.set("options", `${given} ${SESSION_OPTIONS}`.trim());
-  return { connectionString: joined.href, connectionTimeoutMillis: CONNECT_TIMEOUT_MS };
+export interface PoolOptions extends PoolConfig {
+  /** PostgreSQL's settings for each connection, in milliseconds. */
+  timeouts?: Record<string, number>;
+  /** Hangs up after this long without a byte: a server that is frozen or cut off reports no timeout. */
+  silenceMs?: number;
 }
 
-export function createPool(url: string, config: PoolConfig = {}): Pool {
-  const pool = new Pool({ ...sessionConfig(url), ...config });
-  // A connection that breaks is dropped by the pool, and the query that needed it gets the error.
-  pool.on("error", () => {});
-  pool.on("connect", (client) => client.on("error", () => {}));
-  return pool;
+function clientConfig(url: string): ClientConfig {
+  return {
+    connectionString: url,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: KEEPALIVE_MS,
+  };
+}
+
+export function createPool(
+  url: string,
+  { timeouts = {}, silenceMs, ...config }: PoolOptions = {},
+): Pool {
+  const settings = Object.entries(timeouts).map(([name, ms]) => `set ${name} = ${ms}`);
+  async function onConnect(client: ClientBase): Promise<void> {
+    // A connection that breaks is dropped by the pool, and the query that needed it gets the error.
+    client.on("error", () => {});
+    const socket = (client as Client).connection.stream as Socket;
+    if (silenceMs) socket.setTimeout(silenceMs, () => socket.destroy());
+    client.query = withDigests(queryInTurn(client.query));
+    await client.query([SESSION_SETUP, ...settings].join("; "));
+  }
+  const pool = new Pool({ ...clientConfig(url), onConnect, ...config });
+  pool.query = withDigests(pool.query);
+  pool.connect = withDigests(pool.connect);
+  return pool.on("error", () => {});
 }
 
 /** Runs `work` on a connection of its own. */
@@ -27,7 +51,7 @@ export async function withConnection<Result>(
   url: string,
   work: (client: Client) => Promise<Result>,
 ): Promise<Result> {
-  const client = new Client(sessionConfig(url));
+  const client = new Client(clientConfig(url));
   client.on("error", () => {});
   try {
     await client.connect();
@@ -39,6 +63,7 @@ export async function withConnection<Result>(
     );
   }
   try {
+    await client.query(SESSION_SETUP);
     return await work(client);
   } finally {
     await client.end();

@@ -1,11 +1,12 @@
-import { errorResponse } from "@/lib/access/api-route";
+import { unavailableResponse } from "@/lib/access/api-route";
 import { runtime } from "@/lib/db/runtime";
+import { troubleOf, TROUBLES } from "@/lib/db/trouble";
 
 export async function GET(): Promise<Response> {
   try {
     await runtime().pool.query("select");
     return Response.json({ status: "ok" });
-  } catch {
-    return errorResponse("The database is not reachable.", 503);
+  } catch (error) {
+    return unavailableResponse(`${TROUBLES[troubleOf(error) ?? "database_away"].title}.`);
   }
 }

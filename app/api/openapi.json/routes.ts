@@ -18,13 +18,13 @@ export const ERRORS = {
   413: "Too large; the message says how to narrow it",
   429: "Too many at once",
   500: "A fault on the server",
-  503: "The database is not reachable",
+  503: "The database is not reachable, is too busy or took too long; see Retry-After",
 };
 
 export type ErrorStatus = keyof typeof ERRORS;
 
 /** What any route that takes a key can answer. */
-export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 500];
+export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 500, 503];
 
 export interface Route {
   id: string;

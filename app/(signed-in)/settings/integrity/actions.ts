@@ -6,6 +6,7 @@ import { action } from "@/lib/access/action";
 import { demandOversight } from "@/lib/access/log-access";
 import { consume } from "@/lib/access/rate-limit";
 import { Refusal } from "@/lib/access/refusal";
+import { reportFailure } from "@/lib/access/report-failure";
 import { noteCheck, runCheck } from "@/lib/audit/integrity/run-check";
 import { runtime } from "@/lib/db/runtime";
 
@@ -27,7 +28,7 @@ export const startCheck = action(
     await noteCheck(pool, organizationId, { started_at: new Date().toISOString() });
     after(() =>
       runCheck(exportPool, vault, { organizationId }).catch((error: unknown) => {
-        console.error(error);
+        reportFailure(error);
         const now = new Date().toISOString();
         const findings = ["The check could not be completed. The server's log says why."];
         return noteCheck(pool, organizationId, {
