@@ -1,9 +1,17 @@
 import path from "node:path";
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
+import { DEFAULT_STATEMENT_SECONDS } from "./db/timeouts";
 import { OperatorError } from "./operator-error";
 
-const PORT_RANGE = "must be a whole number from 1 to 65535";
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+
+function wholeNumber(min: number, max: number): z.ZodCoercedNumber {
+  const message = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number(message).int(message).min(min, message).max(max, message);
+}
+
+const longSecret = z.string().min(32, "must have at least 32 characters");
 
 const databaseUrl = z
   .string()
@@ -29,12 +37,7 @@ const addressRanges = z
   .pipe(z.array(addressRange));
 
 const settingsSchema = z.object({
-  PORT: z.coerce
-    .number(PORT_RANGE)
-    .int(PORT_RANGE)
-    .min(1, PORT_RANGE)
-    .max(65535, PORT_RANGE)
-    .default(3000),
+  PORT: wholeNumber(1, 65535).default(3000),
   TRAILBOOK_HOST: z.string().default("127.0.0.1"),
   TRAILBOOK_DATA_DIR: z
     .string()
@@ -43,7 +46,16 @@ const settingsSchema = z.object({
   TRAILBOOK_VAULT_DIR: z.string().optional(),
   DATABASE_URL: databaseUrl.optional(),
   TRAILBOOK_APP_DATABASE_URL: databaseUrl.optional(),
-  TRAILBOOK_SECRET: z.string().min(32, "must have at least 32 characters").optional(),
+  TRAILBOOK_REPLICA_DATABASE_URL: databaseUrl.optional(),
+  // Some saves read on a second connection while their transaction holds the first.
+  TRAILBOOK_POOL_SIZE: wholeNumber(2, 1000).default(10),
+  TRAILBOOK_STATEMENT_TIMEOUT: wholeNumber(1, 3600).default(DEFAULT_STATEMENT_SECONDS),
+  TRAILBOOK_SECRET: longSecret.optional(),
+  TRAILBOOK_METRICS_TOKEN: longSecret.optional(),
+  TRAILBOOK_LOG_LEVEL: z
+    .enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`)
+    // At a terminal, a line for each request would bury the address and the password.
+    .default(process.stdout.isTTY ? "warn" : "info"),
   TRAILBOOK_TRUSTED_PROXIES: addressRanges,
   TRAILBOOK_STREAM_ALLOWED: addressRanges,
   TRAILBOOK_GEOIP_FILE: z.string().optional(),

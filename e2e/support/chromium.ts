@@ -1,28 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { chromium } from "@playwright/test";
+import { installPackage, onPath, runs } from "../../lib/db/testing/programs";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
-const INSTALL_COMMANDS = {
-  "apt-get": [["update"], ["install", "-y", "--no-install-recommends", "chromium"]],
-  dnf: [["install", "-y", "chromium"]],
-  apk: [["add", "chromium"]],
-};
-
 export const PLAYWRIGHT_CLI = createRequire(import.meta.url).resolve("@playwright/test/cli");
-
-function onPath(name: string): string[] {
-  const folders = (process.env.PATH ?? "").split(path.delimiter).filter(Boolean);
-  return folders.map((folder) => path.resolve(folder, name)).filter((file) => existsSync(file));
-}
-
-// A download can lack its system libraries, and a distribution's `chromium` can be a stub.
-function runs(file: string): boolean {
-  return spawnSync(file, ["--version"], { stdio: "ignore" }).status === 0;
-}
 
 /** A Chromium that is here already: the setting's, one on the PATH, or Playwright's own. */
 export function findChromium(): string | undefined {
@@ -41,21 +25,14 @@ function download(): string | undefined {
   return findChromium();
 }
 
-function installPackage(): string | undefined {
+function install(): string | undefined {
   console.error("The download gave no browser that runs. Trying the system's packages…");
-  const [manager, commands] =
-    Object.entries(INSTALL_COMMANDS).find(([name]) => onPath(name).length > 0) ?? [];
-  if (!manager || !commands) return undefined;
-  for (const args of commands) {
-    const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
-    if (process.getuid?.() === 0) spawnSync(manager, args, { stdio: "inherit", env });
-    else spawnSync("sudo", [manager, ...args], { stdio: "inherit", env });
-  }
+  installPackage({ "apt-get": "chromium", dnf: "chromium", apk: "chromium" });
   return findChromium();
 }
 
 export function ensureChromium(): string {
-  const found = findChromium() ?? download() ?? installPackage();
+  const found = findChromium() ?? download() ?? install();
   if (!found) throw new Error("No Chromium could be installed. Set TRAILBOOK_CHROMIUM to one.");
   return found;
 }

@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { installDatabaseTools } from "../../lib/db/testing/database-tools";
 import { buildIfStale, PROJECT_ROOT } from "../../lib/server/build";
 import { ensureChromium, PLAYWRIGHT_CLI } from "./chromium";
 import { forgetSettings } from "./environment";
@@ -48,6 +49,7 @@ async function runSuite({ args, count }) {
 try {
   forgetSettings();
   process.env.TRAILBOOK_CHROMIUM = ensureChromium();
+  installDatabaseTools();
   await buildIfStale();
   // The runner gets the same Ctrl-C, and needs time to stop its databases.
   process.on("SIGINT", () => (isInterrupted = true));

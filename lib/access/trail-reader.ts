@@ -1,6 +1,7 @@
 import type { Filter } from "../audit/query/filter";
 import type { Reader } from "../audit/query/reader";
 import type { Slice } from "../audit/query/scope";
+import { chooseFeedPool } from "../db/read-pools";
 import { db, runtime } from "../db/runtime";
 import { readsTrail, readsWholeTrail, type RoleRights } from "./holdings";
 import { recordCapped } from "./record-capped";
@@ -39,12 +40,14 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
   return actAs(viewer, async () => {
     if (!keyAllows(viewer, "audit_logs:read")) return undefined;
     const roles = viewer.roles.filter(readsTrail);
-    const pool = runtime().pool;
+    const isOneRecord = reading === "one entry" || reading.resource_id !== undefined;
+    // One record's entries cost less to read than it does to ask how far the replica has come.
+    const pool = isOneRecord ? runtime().pool : await chooseFeedPool();
     const organizationIds = viewer.organizations.map(({ id }) => id);
     if (roles.some(readsWholeTrail)) return { pool, scope: { organizationIds } };
 
     const slices = (await Promise.all(roles.map((role) => slicesOfRole(viewer, role)))).flat();
-    if (reading === "one entry" || reading.resource_id) {
+    if (isOneRecord) {
       const records = await ownRecords(viewer);
       const asked = reading === "one entry" ? records.ids : (reading.resource_id ?? []);
       if (asked.some((id) => records.ids.includes(id))) slices.push({ records });

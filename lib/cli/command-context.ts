@@ -39,17 +39,24 @@ export interface Application extends Database {
 export function withApplication<Result>(
   settings: Settings,
   work: (application: Application) => Promise<Result>,
+  { servesRequests = false } = {},
 ): Promise<Result> {
   return withDatabase(settings, async (database) => {
     const { ownerUrl, secret } = database;
+    const statementSeconds = settings.TRAILBOOK_STATEMENT_TIMEOUT;
     const { appUrl, warnings } = await prepareDatabase({
       ownerUrl,
       secret,
       appUrl: settings.TRAILBOOK_APP_DATABASE_URL,
+      statementSeconds: servesRequests ? statementSeconds : undefined,
     });
     for (const warning of warnings) console.error(`Warning: ${warning}`);
     const disconnect = openRuntime({
       url: appUrl,
+      replicaUrl: settings.TRAILBOOK_REPLICA_DATABASE_URL,
+      poolSize: settings.TRAILBOOK_POOL_SIZE,
+      statementSeconds,
+      servesRequests,
       secret,
       vaultFolder: database.vaultFolder,
       showsDemo: database.isEmbedded,

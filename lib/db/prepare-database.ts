@@ -10,8 +10,11 @@ import { createDb } from "./client";
 import { withConnection } from "./connect";
 import { applyMigrations } from "./migrate";
 import { policies } from "./policies";
+import { keepTimeouts } from "./timeouts";
 
 const OLDEST_SUPPORTED = 150000;
+// Not a session's lock, which PgBouncer would leave on a connection that others go on to use.
+const BEGIN_ALONE = "begin; select pg_advisory_xact_lock(hashtext('trailbook.prepare'))";
 
 export interface PreparedDatabase {
   appUrl: string;
@@ -52,17 +55,22 @@ export function prepareDatabase(options: {
   ownerUrl: string;
   appUrl?: string;
   secret: string;
+  /** Becomes the default timeout of the application's role. */
+  statementSeconds?: number;
 }): Promise<PreparedDatabase> {
   return withConnection(options.ownerUrl, async (owner) => {
     await checkServer(owner);
-    await owner.query("select pg_advisory_lock(hashtext('trailbook.prepare'))");
+    // The role is committed by itself, so that it can be logged in as.
+    await owner.query(BEGIN_ALONE);
     const appUrl = options.appUrl ?? (await ensureAppRole(owner, options.ownerUrl, options.secret));
+    await owner.query("commit");
     const appRole = await roleOf(appUrl);
     if (appRole === owner.user) {
       throw new OperatorError("TRAILBOOK_APP_DATABASE_URL must not log in as the owner.");
     }
 
-    await owner.query("begin");
+    await owner.query(BEGIN_ALONE);
+    if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
     await applyMigrations(owner);
     const plan = await planApplicationCapture(owner);
     const faults = await installCapture(owner, plan);

@@ -1,18 +1,19 @@
 import type { Pool } from "pg";
 import { Vault } from "../audit/integrity/vault";
 import { createDb, type Db, type Transaction } from "./client";
-import { createPool } from "./connect";
+import { createPool, type PoolOptions } from "./connect";
+import { asApplication, Replica, type ReadPools } from "./replica";
+import { applicationTimeouts, DEFAULT_STATEMENT_SECONDS } from "./timeouts";
 
-const STATEMENT_TIMEOUT_MS = 30_000;
 export const MAX_EXPORTS = 4;
-const EXPORT_STALL_MS = 5 * 60_000;
+/** How long after a statement's timeout the server's word of it may still come. */
+const GRACE_MS = 10_000;
 
 /** What the commands and the pages share within one process. */
-export interface Runtime {
+export interface Runtime extends ReadPools {
   db: Db;
   pool: Pool;
-  /** Apart from `pool`, so that slow downloads cannot starve the pages. */
-  exportPool: Pool;
+  replica?: Replica;
   /** Encrypts the session cookies. */
   secret: string;
   vault: Vault;
@@ -34,34 +35,65 @@ export function runtime(): Runtime {
   return shared.trailbookRuntime;
 }
 
+export interface Connections {
+  url: string;
+  replicaUrl?: string;
+  poolSize?: number;
+  statementSeconds?: number;
+  /** A request never lifts its statement timeout, as `verify` does, so a long silence is an outage. */
+  servesRequests?: boolean;
+}
+
+function poolOptions({
+  poolSize,
+  statementSeconds = DEFAULT_STATEMENT_SECONDS,
+  servesRequests,
+}: Connections): PoolOptions {
+  return {
+    max: poolSize,
+    timeouts: applicationTimeouts(statementSeconds),
+    silenceMs: servesRequests ? statementSeconds * 1000 + GRACE_MS : undefined,
+  };
+}
+
+function openReadPools(url: string, options: PoolOptions): ReadPools {
+  return {
+    feedPool: createPool(url, options),
+    exportPool: createPool(url, { max: MAX_EXPORTS, timeouts: options.timeouts }),
+  };
+}
+
 /** Connects this process to the database, and returns a function that disconnects it. */
 export function openRuntime({
-  url,
   secret,
   vaultFolder,
   showsDemo = true,
   streamRanges = [],
-}: {
-  url: string;
+  ...connections
+}: Connections & {
   secret: string;
   vaultFolder: string;
 } & Partial<RuntimeOptions>): () => Promise<void> {
-  const pool = createPool(url, { statement_timeout: STATEMENT_TIMEOUT_MS });
-  const exportPool = createPool(url, {
-    max: MAX_EXPORTS,
-    statement_timeout: STATEMENT_TIMEOUT_MS,
-    idle_in_transaction_session_timeout: EXPORT_STALL_MS,
-  });
+  const options = poolOptions(connections);
+  const pool = createPool(connections.url, options);
+  const { feedPool, exportPool } = openReadPools(connections.url, options);
+  const replicaUrl =
+    connections.replicaUrl && asApplication(connections.replicaUrl, connections.url);
+  const replica = replicaUrl
+    ? new Replica(replicaUrl, pool, openReadPools(replicaUrl, options))
+    : undefined;
   shared.trailbookRuntime = {
     db: createDb(pool),
     pool,
+    feedPool,
     exportPool,
+    replica,
     secret,
     vault: new Vault(vaultFolder),
     options: { showsDemo, streamRanges },
   };
   return async () => {
-    await Promise.all([pool.end(), exportPool.end()]);
+    await Promise.all([pool.end(), feedPool.end(), exportPool.end(), replica?.end()]);
   };
 }
 

@@ -5,6 +5,7 @@ import { withActor } from "@/lib/audit/capture/context";
 import { exportEntries, exportSchema } from "@/lib/audit/export/export-entries";
 import type { Origin } from "@/lib/audit/export/formats";
 import { parseParameters } from "@/lib/audit/query/parameters";
+import { exportPoolFor } from "@/lib/db/read-pools";
 import { db, runtime } from "@/lib/db/runtime";
 
 async function originOf({ actor, organizations }: Viewer): Promise<Origin> {
@@ -19,8 +20,9 @@ async function originOf({ actor, organizations }: Viewer): Promise<Origin> {
 
 export const GET = apiRoute(async ({ request, viewer, query }) => {
   const options = parseParameters(exportSchema, query);
+  const reader = await trailReader(viewer, options);
   const { stream, fileName, contentType } = await exportEntries(
-    { ...(await trailReader(viewer, options)), pool: runtime().exportPool },
+    { ...reader, pool: exportPoolFor(reader.pool) },
     options,
     (organizationId, event) =>
       withActor({ ...viewer, actor: { ...viewer.actor, organizationId } }, () =>
