@@ -1,7 +1,8 @@
 import { existsSync, statSync } from "node:fs";
+import { withConnection } from "../lib/db/connect";
 import { freePort } from "../lib/db/free-port";
 import { expect, test } from "./support/fixtures";
-import { expectError } from "./support/http";
+import { complaintsIn } from "./support/log-lines";
 
 const ADD_ORGANIZATION = "insert into trailbook.organizations (name) values ('Kept')";
 
@@ -38,6 +39,7 @@ test("Ctrl-C stops the server and its database", async ({ installation }) => {
   const server = await installation.start();
   const ports = [Number(new URL(server.url).port), (await installation.postgres()).port];
   expect(await server.stop("SIGINT")).toMatchObject({ status: 0, stderr: "" });
+  expect(complaintsIn(server.output.stdout)).toEqual([]);
   expect(await installation.postgres()).toBeUndefined();
   for (const port of ports) expect(await freePort(port)).toBe(port);
 });
@@ -61,16 +63,19 @@ test("the next start recovers after PostgreSQL is killed too", async ({
   await expectRecovery(installation, request);
 });
 
-test("health fails while the database is down, and passes once it is back", async ({
+test("a command leaves the database running for a server that has lost its connections", async ({
   installation,
-  request,
 }) => {
-  const { url } = await installation.start();
-  await installation.stopPostgres();
-  await expectError(await request.get(`${url}/api/health`), 503, /database/);
-  await installation.withDatabase(async () =>
-    expect(await request.get(`${url}/api/health`)).toBeOK(),
-  );
+  await installation.start();
+  const { pid } = await installation.postgres();
+  const ownerUrl = await installation.withDatabase((url) => url);
+  await withConnection(ownerUrl, async (owner) => {
+    const leases = "from pg_stat_activity where application_name = 'trailbook-lease'";
+    await owner.query(`select pg_terminate_backend(pid, 10000) ${leases}`);
+    await expect.poll(async () => (await owner.query(`select ${leases}`)).rowCount).toBe(1);
+  });
+  await installation.run(["db-url"]);
+  expect(await installation.postgres()).toMatchObject({ pid });
 });
 
 test("a taken port is reported in one line, before any work", async ({ installation, server }) => {

@@ -5,11 +5,10 @@ import { lstatSync, mkdirSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { stopPostmaster } from "../../lib/db/embedded/postmaster";
 import { freePort } from "../../lib/db/free-port";
+import { complaintsIn } from "../support/log-lines";
 
 // Only a hang should time out: an install from git includes a build.
 const COMMAND_TIMEOUT_MS = 20 * 60_000;
-// A job's connection can time out on an overloaded machine, which says nothing about the package.
-const RETRIED_TIMEOUT = /^\w+ failed, and will be tried again: .*connection timeout\n/gm;
 
 interface Launched {
   child: ChildProcess;
@@ -93,7 +92,7 @@ export class Project {
       async stop() {
         signalGroup(child, "SIGINT");
         await ended;
-        const complaints = output.stderr.replace(RETRIED_TIMEOUT, "");
+        const complaints = output.stderr + complaintsIn(output.stdout).join("\n");
         assert(complaints === "", `Trailbook complained:\n${complaints}`);
       },
     };

@@ -9,13 +9,14 @@ import { openEmbedded } from "../../lib/db/embedded/open-embedded";
 import { runningPostmaster, stopPostmaster } from "../../lib/db/embedded/postmaster";
 import { freePort } from "../../lib/db/free-port";
 import { PROJECT_ROOT } from "../../lib/server/build";
+import { logLines } from "./log-lines";
 
 /** A throwaway data folder, and the real `trailbook` command run on it. */
 export class Installation {
   /** Mode 0700, as every temporary folder is. */
   readonly parent = mkdtempSync(path.join(tmpdir(), "trailbook-e2e-"));
   readonly dataDir = path.join(this.parent, "data");
-  private readonly cluster = path.join(this.dataDir, "postgres");
+  readonly cluster = path.join(this.dataDir, "postgres");
   private readonly launched = [];
 
   private launch(args, env) {
@@ -44,18 +45,20 @@ export class Installation {
     return ended;
   }
 
-  /** Runs `trailbook start` on a free loopback port, until it says that it is ready. */
-  async start(args = ["--no-demo"], { env = {} } = {}) {
-    const port = String(await freePort());
+  /** Runs `trailbook start` on a loopback port, until it says that it is ready. */
+  async start(args = ["--no-demo"], { env = {}, port = undefined } = {}) {
+    port ??= String(await freePort());
     const { child, output, ended, stop } = this.launch(["start", "--port", port, ...args], env);
     const url = await new Promise<string>((resolve, reject) => {
-      child.stdout.on("data", () => {
+      child.stdout.on("data", function look() {
         const announced = /ready at (\S+)\n.+\n/.exec(output.stdout);
-        if (announced) resolve(announced[1]);
+        if (!announced) return;
+        child.stdout.off("data", look);
+        resolve(announced[1]);
       });
       ended.then(({ stderr }) => reject(new Error(`Trailbook did not start:\n${stderr}`)));
     });
-    return { url, output, stop };
+    return { url, port, output, stop, logs: () => logLines(output.stdout) };
   }
 
   /** Runs `work` with the owner's URL, whether or not a server is running. */

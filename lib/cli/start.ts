@@ -2,11 +2,13 @@ import type { Command } from "commander";
 import ipaddr from "ipaddr.js";
 import { ensureDemo, type Demo } from "../../prisma/seed/ensure-demo";
 import { completeAdminRoles } from "../access/housekeeping";
+import { log } from "../log/log";
 import { buildIfStale } from "../server/build";
 import { runJobs } from "../server/jobs";
+import { serveMetrics } from "../server/metrics/serve-metrics";
 import { openPlaceFile } from "../server/place-file";
 import { openWebServer } from "../server/web-server";
-import { settingsOf, withApplication } from "./command-context";
+import { settingsOf, withApplication, type Application } from "./command-context";
 
 interface StartOptions {
   port?: string;
@@ -41,6 +43,7 @@ function announce(host: string, port: number, demo: Demo | undefined): void {
 async function start(options: StartOptions, command: Command): Promise<void> {
   const settings = settingsOf(command, { PORT: options.port, TRAILBOOK_HOST: options.host });
   const { PORT: port, TRAILBOOK_HOST: host, TRAILBOOK_TRUSTED_PROXIES: trustedProxies } = settings;
+  log.level = settings.TRAILBOOK_LOG_LEVEL;
   const isDev = options.dev ?? false;
   const { TRAILBOOK_GEOIP_FILE: placeFile, TRAILBOOK_PLACE_HEADERS: placeHeaders } = settings;
   const lookUpPlace = placeFile ? await openPlaceFile(placeFile) : undefined;
@@ -54,7 +57,7 @@ async function start(options: StartOptions, command: Command): Promise<void> {
     placeHeaders,
   });
 
-  await withApplication(settings, async (database) => {
+  async function serveUntilStopped(database: Application): Promise<void> {
     try {
       if (!isDev) await buildIfStale(stop);
       const demo = database.isEmbedded
@@ -69,20 +72,17 @@ async function start(options: StartOptions, command: Command): Promise<void> {
       await completeAdminRoles();
       // So that a new demo is whole when it is announced. A real backlog is left to the background.
       if (demo) await database.sealer.drain(stop);
-      await server.serve();
+      await server.serve(serveMetrics(database.owner, settings.TRAILBOOK_METRICS_TOKEN));
       stop.throwIfAborted();
       announce(host, port, demo);
-      await runJobs(
-        database.owner,
-        { ownerUrl: database.ownerUrl, vaultFolder: database.vaultFolder },
-        stop,
-      );
+      await runJobs(database, stop);
     } catch (error) {
       if (!stop.aborted) throw error;
     } finally {
       await server.close();
     }
-  });
+  }
+  await withApplication(settings, serveUntilStopped, { servesRequests: true });
 }
 
 export function startCommand(program: Command): void {

@@ -10,6 +10,8 @@ export interface Database {
   secret: string;
   /** Where the signing key and the latest checkpoints are kept. */
   vaultFolder: string;
+  /** Only for the embedded server: starts it again if it has died. */
+  revive?(): Promise<void>;
   /** Says whether that stopped the server. */
   close(): Promise<boolean>;
 }

@@ -3,13 +3,15 @@ import { expireInvitesAndKeys } from "../access/housekeeping";
 import { endLapsedImpersonations } from "../access/impersonation";
 import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
+import type { Database } from "../db/open-database";
 import { advanceCampaigns } from "../resources/campaign-progress";
 import { Courier } from "../resources/streams/deliver";
 import { repeat } from "./repeat";
-import { runSealerThread, type SealerOptions } from "./sealer-thread";
+import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";
 
 const RESTART_MS = 5000;
+const REVIVE_MS = 1000;
 const STREAMS_MS = 1000;
 const CLEANUP_MS = 10 * 60_000;
 const HOUSEKEEPING_MS = 15_000;
@@ -25,16 +27,16 @@ const HOUSEKEEPING = [
 
 /** Runs the background work until `stop`, and settles once none of it is under way. */
 export async function runJobs(
-  owner: Pool,
-  sealing: SealerOptions,
+  { owner, ownerUrl, vaultFolder, revive }: Database & { owner: Pool },
   stop: AbortSignal,
 ): Promise<void> {
-  const seal = (): Promise<void> => runSealerThread(sealing, stop);
+  const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const courier = new Courier(stop);
   const deliverStreams = (): Promise<void> => courier.dispatch();
   await Promise.all([
     repeat(deliverStreams, STREAMS_MS, stop).then(() => courier.idle()),
+    revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     ...HOUSEKEEPING.map((job) => repeat(job, HOUSEKEEPING_MS, stop)),

@@ -1,4 +1,5 @@
 import { open, type CityResponse, type Reader } from "maxmind";
+import { log } from "../log/log";
 import { OperatorError } from "../operator-error";
 import type { Place, PlaceLookup } from "./place";
 
@@ -31,7 +32,7 @@ export async function openPlaceFile(file: string): Promise<PlaceLookup> {
       return lookUp(reader, ip);
     } catch {
       // Damage inside the file shows only when it is reached, and must not stop the request.
-      if (!hasFailed) console.error(`${file} is damaged, so some entries will have no place.`);
+      if (!hasFailed) log.error(`${file} is damaged, so some entries will have no place.`);
       hasFailed = true;
       return undefined;
     }

@@ -2,6 +2,7 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { afterAll, expect, test, vi } from "vitest";
+import { log } from "../log/log";
 import { OperatorError } from "../operator-error";
 import { findPlace } from "./place";
 import { openPlaceFile } from "./place-file";
@@ -103,7 +104,7 @@ test.each([
 });
 
 test("a damaged record gives no place, and is reported once", async () => {
-  const report = vi.spyOn(console, "error").mockImplementation(() => {});
+  const report = vi.spyOn(log, "error").mockImplementation(() => {});
   const lookUp = await openBytes(Buffer.from(MUNICH).fill(0, 160, 170));
   expect([lookUp(proxied.ip), lookUp(proxied.ip)]).toEqual([undefined, undefined]);
   expect(report).toHaveBeenCalledOnce();

@@ -16,13 +16,13 @@ function firstValue(header: string | string[] | undefined): string | undefined {
 
 /**
  * Settles where a request came from before Next sees it. Next fills in X-Forwarded-For only when
- * the client sent none, so a route could not tell a forged address from a real one.
+ * the client sent none, so a route could not tell a forged address from a real one. Returns its id.
  */
 export function prepareRequest(
   request: IncomingMessage,
   response: ServerResponse,
   { trustedProxies, isDev, ...placeSources }: ServerOptions,
-): void {
+): string {
   const { headers } = request;
   const forwardedFor = headers["x-forwarded-for"]?.toString();
   const client = findClient(request.socket.remoteAddress, forwardedFor, trustedProxies);
@@ -51,4 +51,5 @@ export function prepareRequest(
   for (const [name, value] of Object.entries(securityHeaders(isHttps))) {
     response.setHeader(name, value);
   }
+  return id;
 }

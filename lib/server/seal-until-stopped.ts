@@ -2,13 +2,15 @@ import { parentPort, workerData } from "node:worker_threads";
 import { Sealer } from "../audit/integrity/sealer";
 import { Vault } from "../audit/integrity/vault";
 import { createPool } from "../db/connect";
+import { log } from "../log/log";
 import { repeat } from "./repeat";
 import type { SealerOptions } from "./sealer-thread";
 import { sealing } from "./trail-jobs";
 
 const PAUSE_MS = 500;
 
-const { ownerUrl, vaultFolder } = workerData as SealerOptions;
+const { ownerUrl, vaultFolder, logLevel } = workerData as SealerOptions & { logLevel: string };
+log.level = logLevel;
 const stop = new AbortController();
 parentPort?.once("message", () => stop.abort());
 

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { log } from "../log/log";
 
 export interface SealerOptions {
   ownerUrl: string;
@@ -10,7 +11,7 @@ export interface SealerOptions {
 export async function runSealerThread(options: SealerOptions, stop: AbortSignal): Promise<void> {
   if (stop.aborted) return;
   const worker = new Worker(new URL("./sealer-worker.js", import.meta.url), {
-    workerData: options,
+    workerData: { ...options, logLevel: log.level },
   });
   const tellToStop = (): void => worker.postMessage("stop");
   stop.addEventListener("abort", tellToStop);

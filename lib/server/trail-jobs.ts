@@ -5,6 +5,7 @@ import { inPoolTransaction } from "../audit/integrity/in-transaction";
 import type { Sealer } from "../audit/integrity/sealer";
 import { cleanUp, organizationsWithRetention } from "../audit/retention/clean-up";
 import { runtime } from "../db/runtime";
+import { log } from "../log/log";
 
 /** Returns the job that seals, and says once why a log cannot be sealed. */
 export function sealing(sealer: Sealer, stop: AbortSignal): () => Promise<void> {
@@ -13,7 +14,10 @@ export function sealing(sealer: Sealer, stop: AbortSignal): () => Promise<void> 
     await sealer.drain(stop);
     for (const [organizationId, { message }] of sealer.faults) {
       if (reported.get(organizationId) !== message)
-        console.error(`Warning: the log of ${organizationId} is not being sealed. ${message}`);
+        log.error(
+          { organization_id: organizationId, problem: message },
+          "A log is not being sealed",
+        );
       reported.set(organizationId, message);
     }
   };
@@ -44,7 +48,8 @@ export async function cleanUpIfDue(owner: Pool, stop: AbortSignal): Promise<void
     }
     // One organization's failure must not keep the others' entries past their time.
     if (errors.length > 0) throw errors[0];
-    if (!stop.aborted)
-      await client.query("update trailbook_audit.jobs set ran_at = now() where name = 'cleanup'");
+    if (stop.aborted) return;
+    await client.query("update trailbook_audit.jobs set ran_at = now() where name = 'cleanup'");
+    log.info("The daily cleanup is done");
   });
 }

@@ -1,20 +1,22 @@
 import { createServer, type RequestListener, type Server } from "node:http";
+import { requestIds } from "../log/log";
 import { OperatorError } from "../operator-error";
 import { pagesFolder } from "./build";
+import { captureConsole } from "./capture-console";
+import { observeRequest } from "./observe-request";
 import { prepareRequest, type ServerOptions } from "./prepare-request";
+import { sendError } from "./send-error";
 
 export interface WebServer {
   /** Loads the application. Until then every request gets a 503. */
-  serve(): Promise<void>;
+  serve(metrics: RequestListener): Promise<void>;
   close(): Promise<void>;
 }
 
 const DRAIN_MS = 3000;
 
-const stillStarting: RequestListener = (_, response) => {
-  response.writeHead(503, { "Content-Type": "application/json", "Retry-After": "2" });
-  response.end(JSON.stringify({ error: "Trailbook is starting. Try again in a moment." }));
-};
+const stillStarting: RequestListener = (_, response) =>
+  sendError(response, 503, "Trailbook is starting. Try again in a moment.", { "Retry-After": "2" });
 
 function listen(server: Server, port: number, host: string): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -37,13 +39,14 @@ export async function openWebServer(
   let handle = stillStarting;
   let closeApp = async (): Promise<void> => {};
   const server = createServer((request, response) => {
-    prepareRequest(request, response, options);
-    handle(request, response);
+    const id = prepareRequest(request, response, options);
+    observeRequest(request, response, id);
+    requestIds.run(id, handle, request, response);
   });
   await listen(server, options.port, options.host);
 
   return {
-    async serve() {
+    async serve(metrics) {
       Object.assign(process.env, {
         NODE_ENV: options.isDev ? "development" : "production",
         // next-auth then takes its address from the headers that prepareRequest has settled.
@@ -58,7 +61,10 @@ export async function openWebServer(
         httpServer: server,
       });
       await app.prepare();
-      handle = app.getRequestHandler();
+      if (!options.isDev) captureConsole();
+      const pages = app.getRequestHandler();
+      handle = (request, response) =>
+        (request.url?.split("?")[0] === "/metrics" ? metrics : pages)(request, response);
       closeApp = () => app.close();
     },
     async close() {

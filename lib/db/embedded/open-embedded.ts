@@ -3,6 +3,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { Client } from "pg";
 import lockfile from "proper-lockfile";
+import { log } from "../../log/log";
 import { keptSecret } from "../data-folder";
 import { freePort } from "../free-port";
 import { createCluster, DATABASE_NAME, OWNER_ROLE } from "./create-cluster";
@@ -11,6 +12,8 @@ import { settledPostmaster, startPostmaster, stopPostmaster } from "./postmaster
 
 export interface EmbeddedDatabase {
   ownerUrl: string;
+  /** Starts the server again if it has died, at the same URL. */
+  revive(): Promise<void>;
   /** Stops the server unless another process still uses it, and says whether it did. */
   close(): Promise<boolean>;
 }
@@ -34,7 +37,11 @@ async function exclusively<Result>(dataDir: string, work: () => Promise<Result>)
 }
 
 /** Returns the port of the data folder's server, after starting it if need be. */
-async function ensureRunning(dataDir: string, password: string): Promise<number> {
+async function ensureRunning(
+  dataDir: string,
+  password: string,
+  fixedPort?: number,
+): Promise<number> {
   const cluster = path.join(dataDir, "postgres");
   const running = await settledPostmaster(cluster);
   if (running) return running.port;
@@ -43,7 +50,8 @@ async function ensureRunning(dataDir: string, password: string): Promise<number>
   if (!existsSync(cluster)) await createCluster(launcher, cluster, password);
   // The port is kept, so that the URL that db-url printed stays good.
   const portFile = path.join(dataDir, "postgres.port");
-  const port = await freePort(Number(await readFile(portFile, "utf8").catch(() => 0)));
+  const port =
+    fixedPort ?? (await freePort(Number(await readFile(portFile, "utf8").catch(() => 0))));
   await writeFile(portFile, String(port));
   await startPostmaster(launcher, { cluster, port, logFile: path.join(dataDir, "postgres.log") });
   return port;
@@ -51,7 +59,6 @@ async function ensureRunning(dataDir: string, password: string): Promise<number>
 
 async function takeLease(url: string): Promise<Client> {
   const lease = new Client({ connectionString: url, application_name: LEASE });
-  // Losing the lease is harmless: close() asks the server afresh.
   lease.on("error", () => {});
   await lease.connect();
   return lease;
@@ -71,16 +78,30 @@ export async function openEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
   return exclusively(dataDir, async () => {
     const port = await ensureRunning(dataDir, password);
     const ownerUrl = `postgresql://${OWNER_ROLE}:${password}@127.0.0.1:${port}/${DATABASE_NAME}`;
-    const lease = await takeLease(ownerUrl);
+    let lease: Client | undefined;
+    async function holdLease(): Promise<void> {
+      lease = (await takeLease(ownerUrl)).once("end", () => (lease = undefined));
+    }
+    await holdLease();
+    // A server that dies takes the lease with it. Without one, the next command to leave would stop it.
+    async function revive(): Promise<void> {
+      if (lease) return;
+      await exclusively(dataDir, async () => {
+        if (!(await settledPostmaster(path.join(dataDir, "postgres"))))
+          log.warn("PostgreSQL has stopped, and is being started again");
+        await ensureRunning(dataDir, password, port);
+        await holdLease();
+      });
+    }
     const close = (): Promise<boolean> =>
       exclusively(dataDir, async () => {
-        await lease.end();
+        await lease?.end();
         const last = await takeLease(ownerUrl).catch(() => undefined);
         const isShared = last && (await isLeasedByOthers(last).finally(() => last.end()));
         if (!isShared) await stopPostmaster(path.join(dataDir, "postgres"));
         return !isShared;
       });
-    return { ownerUrl, close };
+    return { ownerUrl, revive, close };
   });
 }
 

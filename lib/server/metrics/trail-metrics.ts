@@ -1,0 +1,76 @@
+import type { Pool } from "pg";
+import { Counter, Gauge, Registry } from "prom-client";
+import { inPoolTransaction } from "../../audit/integrity/in-transaction";
+import { runtime } from "../../db/runtime";
+import { log } from "../../log/log";
+
+const GAUGES = {
+  unsealed_entries: "Entries that wait for the sealer",
+  sealing_lag_seconds: "The age of the oldest entry that waits for the sealer",
+  faulty_logs: "Logs that the sealer will not go on with",
+  stream_lag_entries: "Sealed entries that the active stream furthest behind has yet to go through",
+  stream_lag_seconds:
+    "The age of the oldest sealed entry that an active stream has yet to go through",
+  failing_streams: "Active streams whose last delivery failed",
+  cleanup_age_seconds: "The time since the daily cleanup last finished",
+};
+
+type Figures = Record<keyof typeof GAUGES | "entries", string>;
+
+// An id begins with its time in milliseconds, which is real even for an imported entry.
+const ageOf = (id: string): string =>
+  `greatest(0, extract(epoch from now()) - ('x' || left(replace(${id}::text, '-', ''), 12))::bit(48)::bigint / 1000.0)`;
+
+// One statement, so that an entry is counted as either sealed or waiting. It reads no entries.
+const FIGURES = `
+  with queue as (select count(*) as length from trailbook_audit.unsealed),
+  streams as (
+    select logs.organization_id, failures, logs.checkpoint_size as size,
+      case when streams.epoch = logs.epoch then position else 0 end as position
+    from trailbook.log_streams streams
+    join trailbook_audit.logs on logs.organization_id = streams.organization_id collate "C"
+    where status = 'active'
+  )
+  select (select coalesce(sum(size), 0) from trailbook_audit.logs) + length as entries,
+    length as unsealed_entries,
+    (select ${ageOf("id")} from trailbook_audit.unsealed order by id limit 1) as sealing_lag_seconds,
+    (select count(problem) from trailbook_audit.logs) as faulty_logs,
+    (select greatest(0, max(size - position)) from streams) as stream_lag_entries,
+    (select max((
+      select ${ageOf("entry_id")} from trailbook_audit.leaves
+      where (organization_id, position) = (streams.organization_id, streams.position)
+    )) from streams where position < size) as stream_lag_seconds,
+    (select count(*) from streams where failures > 0) as failing_streams,
+    (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds
+  from queue`;
+
+function readFigures(owner: Pool): Promise<Figures | undefined> {
+  return inPoolTransaction(owner, async (client) => {
+    await client.query("set local statement_timeout = '5s'");
+    return (await client.query<Figures>(FIGURES)).rows[0];
+  });
+}
+
+function report(error: unknown): undefined {
+  log.warn({ error }, "Metrics could not be read from the database");
+}
+
+/** Totals over all organizations, so that none is named. Made afresh, so that an outage shows nothing stale. */
+export async function trailMetrics(owner: Pool): Promise<Registry> {
+  const registry = new Registry();
+  const registers = [registry];
+  const gauge = (name: string, help: string, value: unknown): void =>
+    new Gauge({ name: `trailbook_${name}`, help, registers }).set(Number(value));
+
+  const figures = await readFigures(owner).catch(report);
+  gauge("database_up", "Whether the database answered", figures !== undefined);
+  if (!figures) return registry;
+  const help = "Entries ever recorded, purged ones included";
+  new Counter({ name: "trailbook_entries_total", help, registers }).inc(Number(figures.entries));
+  for (const [name, help] of Object.entries(GAUGES))
+    gauge(name, help, figures[name as keyof Figures]);
+  const isCurrent = await runtime().replica?.isCurrent().catch(report);
+  if (isCurrent !== undefined)
+    gauge("replica_in_use", "Whether the replica is being read", isCurrent);
+  return registry;
+}
