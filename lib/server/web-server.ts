@@ -1,4 +1,5 @@
 import { createServer, type RequestListener, type Server } from "node:http";
+import { setImmediate } from "node:timers/promises";
 import { requestIds } from "../log/log";
 import { OperatorError } from "../operator-error";
 import { pagesFolder } from "./build";
@@ -61,6 +62,9 @@ export async function openWebServer(
         httpServer: server,
       });
       await app.prepare();
+      // Next goes on to load every route, and holds the event loop for seconds. A connection that
+      // was opened meanwhile would spend its timeout waiting for us.
+      await setImmediate();
       if (!options.isDev) captureConsole();
       const pages = app.getRequestHandler();
       handle = (request, response) =>
