@@ -15,7 +15,7 @@ import { logLines } from "./log-lines";
 export class Installation {
   /** Mode 0700, as every temporary folder is. */
   readonly parent = mkdtempSync(path.join(tmpdir(), "trailbook-e2e-"));
-  readonly dataDir = path.join(this.parent, "data");
+  readonly dataDir = path.join(this.parent, ".trailbook");
   readonly cluster = path.join(this.dataDir, "postgres");
   private readonly launched = [];
 
