@@ -109,6 +109,18 @@ test("the live feed keeps its rows, and then shows what it missed", async ({
   await expect(page.getByText("Not live")).toBeHidden();
 });
 
+test("a search that took too long can be left for the view before it", async ({ server, page }) => {
+  await ui.openFeed(page);
+  await expect(ui.feedRows(page).first()).toBeVisible();
+  await withConnection(server.ownerUrl, async (owner) => {
+    await owner.query("begin; lock trailbook_audit.entries");
+    await ui.searchFeed(page, "action:deleted");
+    await expect(ui.main(page)).toContainText(TIMEOUT);
+  });
+  await ui.button(page, "Go back").click();
+  await expect(ui.feedRows(page).first()).toBeVisible();
+});
+
 for (const [table, address, path] of [
   ["trailbook_audit.entries", ui.FEED, "/api/audit-logs"],
   ["trailbook.team_members", "/teams", "/api/audit-logs/tail"],

@@ -12,7 +12,7 @@ export const TROUBLES = {
   },
   database_timeout: {
     title: "The database took too long",
-    advice: "The request was cancelled. Ask for less, such as a shorter period, or try again.",
+    advice: "The request was cancelled. Narrow it, or try again later.",
   },
 };
 
