@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-const INSTALL_STEPS = {
+const INSTALL_STEPS: Record<string, (name: string) => string[][]> = {
   "apt-get": (name) => [["update"], ["install", "-y", "--no-install-recommends", name]],
   dnf: (name) => [["install", "-y", name]],
   apk: (name) => [["add", name]],
@@ -20,14 +20,17 @@ export function runs(file: string): boolean {
 }
 
 export function runManager(manager: string, args: string[]): void {
-  const options = { stdio: "inherit", env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" } };
+  const options = {
+    stdio: "inherit" as const,
+    env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
+  };
   if (process.getuid?.() === 0 || manager === "brew") spawnSync(manager, args, options);
   else spawnSync("sudo", [manager, ...args], options);
 }
 
 /** `names` has the package's name for each manager that may be used. */
 export function installPackage(names: Record<string, string>): void {
-  const manager = Object.keys(names).find((name) => onPath(name).length > 0);
-  if (!manager) return;
-  for (const args of INSTALL_STEPS[manager](names[manager])) runManager(manager, args);
+  const [manager, name] = Object.entries(names).find(([known]) => onPath(known).length > 0) ?? [];
+  if (!manager || !name) return;
+  for (const args of INSTALL_STEPS[manager]?.(name) ?? []) runManager(manager, args);
 }
