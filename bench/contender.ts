@@ -12,6 +12,11 @@ import { trailbook, type Context, type Method, type Writer } from "./methods";
 export const CONTACTS = 10_000;
 export const MAX_WRITERS = 16;
 
+const IS_SEALING = "select from trailbook_audit.unsealed limit 1";
+// Fewer than 256 entries wait half a minute for company.
+const IS_INDEXING = `select from trailbook_audit.logs
+  where size >= 256 + (select coalesce(sum(size), 0) from trailbook_audit.segments)`;
+
 /** One method, set up on its own database. */
 export interface Contender {
   method: Method;
@@ -20,6 +25,8 @@ export interface Contender {
   newContext(): Context;
   countUpdateEntries(): Promise<number>;
   /** Waits until the sealer, if there is one, has nothing left to do. */
+  sealed(): Promise<void>;
+  /** Waits for the search index too. */
   settle(): Promise<void>;
   close(): Promise<void>;
 }
@@ -56,6 +63,9 @@ export async function setUpContender(
   const stop = new AbortController();
   const sealer =
     method === trailbook ? runSealerThread({ ownerUrl, vaultFolder }, stop.signal) : undefined;
+  async function waitWhile(query: string): Promise<void> {
+    while (sealer && (await pool.query(query)).rowCount) await sleep(20);
+  }
   const [userId, sessionId] = [randomUUID(), randomUUID()];
   return {
     method,
@@ -84,10 +94,8 @@ export async function setUpContender(
       );
       return rows[0]?.count ?? 0;
     },
-    async settle() {
-      while (sealer && (await pool.query("select from trailbook_audit.unsealed limit 1")).rowCount)
-        await sleep(10);
-    },
+    sealed: () => waitWhile(IS_SEALING),
+    settle: () => waitWhile(IS_SEALING).then(() => waitWhile(IS_INDEXING)),
     async close() {
       stop.abort();
       await Promise.all([sealer, pool.end()]);

@@ -44,6 +44,7 @@ const command = new Command("npm run bench --")
   .parse();
 const { only, keep, json, size: sizeOption } = command.opts<Options>();
 const size = (command.processedArgs[0] as number | undefined) ?? sizeOption;
+const isThorough = size >= 1_000_000;
 const baselineSize = Math.min(LARGEST_BASELINE, Math.floor(size / 10));
 
 // The servers run apart from this process, so Ctrl-C alone would leave them behind.
@@ -77,7 +78,7 @@ async function measureTrails(results: Record<string, Result[]>): Promise<void> {
   }
   if (only.includes("reads")) {
     const baseline = closeLater(await serve(await openTrail(folder, baselineSize, closeLater)));
-    results.reads = await benchReads(baseline, server, size >= 1_000_000 ? 100 : 20);
+    results.reads = await benchReads(baseline, server, isThorough ? 100 : 20);
   }
 }
 
@@ -112,7 +113,7 @@ async function print(results: Record<string, Result[]>): Promise<void> {
 const results: Record<string, Result[]> = {};
 try {
   if (only.includes("writes")) {
-    results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl);
+    results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl, isThorough);
     await closeAll();
   }
   if (only.some((part) => part !== "writes")) await measureTrails(results);

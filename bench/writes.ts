@@ -14,7 +14,7 @@ interface Workload {
 let edits = 0;
 const newNotes = (): { notes: string } => ({ notes: `Called back about order ${++edits}.` });
 
-function singleUpdates(writers: number, calls: number, rounds: number): Workload {
+function singleUpdates(writers: number, calls: number, rounds: number, remark = ""): Workload {
   async function write({ writer, contactIds, newContext }: Contender): Promise<void> {
     for (let made = 0; made < calls / writers; made++) {
       const data = newNotes();
@@ -22,7 +22,7 @@ function singleUpdates(writers: number, calls: number, rounds: number): Workload
     }
   }
   return {
-    name: `One update, ${writers} ${writers === 1 ? "writer" : "writers"}`,
+    name: `One update, ${writers} ${writers === 1 ? "writer" : "writers"}${remark}`,
     rounds,
     calls,
     rows: calls,
@@ -30,13 +30,13 @@ function singleUpdates(writers: number, calls: number, rounds: number): Workload
   };
 }
 
-const bulkUpdate: Workload = {
+const bulkUpdate = (rounds: number): Workload => ({
   name: `updateMany of ${CONTACTS.toLocaleString("en-US")} rows`,
-  rounds: 3,
+  rounds,
   calls: 1,
   rows: CONTACTS,
   run: ({ writer, newContext }) => writer.updateMany?.(newContext(), {}, newNotes()),
-};
+});
 
 async function measure(workload: Workload, contenders: Contender[]): Promise<Result[]> {
   console.error(`${workload.name}…`);
@@ -66,12 +66,17 @@ async function measure(workload: Workload, contenders: Contender[]): Promise<Res
 }
 
 /** How long the sealer takes over each entry of a backlog, against the quickest that single writes made one. */
-async function measureSealing(contender: Contender, writes: Result[]): Promise<Result> {
+async function measureSealing(
+  contender: Contender,
+  writes: Result[],
+  rounds: number,
+): Promise<Result> {
   console.error("Sealing…");
   const times: number[] = [];
-  for (let round = 0; round < 3; round++) {
-    await bulkUpdate.run(contender);
-    times.push((await millisecondsOf(contender.settle)) / CONTACTS);
+  for (let round = 0; round < rounds; round++) {
+    await bulkUpdate(1).run(contender);
+    times.push((await millisecondsOf(contender.sealed)) / CONTACTS);
+    await contender.settle();
   }
   const quickest = Math.min(
     ...writes.filter(({ work }) => work.endsWith(trailbook.name)).map(({ value }) => value),
@@ -86,7 +91,8 @@ async function measureSealing(contender: Contender, writes: Result[]): Promise<R
   };
 }
 
-export async function benchWrites(serverUrl: string): Promise<Result[]> {
+/** A thorough run has more rounds, and adds turns that are long enough for indexing to fall within them. */
+export async function benchWrites(serverUrl: string, isThorough: boolean): Promise<Result[]> {
   const contenders: Contender[] = [];
   try {
     for (const [index, method] of METHODS.entries()) {
@@ -95,19 +101,25 @@ export async function benchWrites(serverUrl: string): Promise<Result[]> {
     }
     const ours = contenders.filter(({ method }) => method === trailbook);
     await ours[0]?.settle();
+    const rounds = isThorough ? 3 : 1;
     const singles = [
-      ...(await measure(singleUpdates(1, 400, 7), contenders)),
-      ...(await measure(singleUpdates(MAX_WRITERS, 640, 5), contenders)),
+      ...(await measure(singleUpdates(1, 400, 3 * rounds), contenders)),
+      ...(await measure(singleUpdates(MAX_WRITERS, 640, isThorough ? 5 : 2), contenders)),
     ];
+    const sustained = isThorough
+      ? await measure(
+          singleUpdates(MAX_WRITERS, 8000, rounds, ", sustained"),
+          contenders.filter(({ method }) => method === trailbook || !method.isAudited),
+        )
+      : [];
     const bulk = await measure(
-      bulkUpdate,
+      bulkUpdate(rounds),
       contenders.filter(({ writer }) => writer.updateMany),
     );
-    return [
-      ...singles,
-      ...bulk,
-      ...(await Promise.all(ours.map((contender) => measureSealing(contender, singles)))),
-    ];
+    const sealing = await Promise.all(
+      ours.map((contender) => measureSealing(contender, singles, rounds)),
+    );
+    return [...singles, ...sustained, ...bulk, ...sealing];
   } finally {
     await Promise.all(contenders.map((contender) => contender.close()));
   }

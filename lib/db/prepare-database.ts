@@ -28,13 +28,19 @@ export function planApplicationCapture(owner: Client): Promise<CapturePlan> {
 }
 
 async function checkServer(owner: Client): Promise<void> {
-  const { rows } = await owner.query<{ version: number; encoding: string }>(
-    "select current_setting('server_version_num')::int as version, current_setting('server_encoding') as encoding",
+  const { rows } = await owner.query<{ version: number; encoding: string; hasIcu: boolean }>(
+    `select current_setting('server_version_num')::int as version, current_setting('server_encoding') as encoding,
+       to_regcollation('"und-x-icu"') is not null as "hasIcu"`,
   );
   const [server] = rows;
-  if (!server || server.version < OLDEST_SUPPORTED || server.encoding !== "UTF8") {
+  if (
+    !server ||
+    server.version < OLDEST_SUPPORTED ||
+    server.encoding !== "UTF8" ||
+    !server.hasIcu
+  ) {
     throw new OperatorError(
-      "Trailbook needs PostgreSQL 15 or later and a database encoded in UTF8.",
+      "Trailbook needs PostgreSQL 15 or later, built with ICU, and a database encoded in UTF8.",
     );
   }
 }

@@ -1,23 +1,29 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Sealer } from "../audit/integrity/sealer";
 import { Vault } from "../audit/integrity/vault";
+import { updateIndex } from "../audit/search-index/indexer";
 import { createPool } from "../db/connect";
 import { log } from "../log/log";
 import { repeat } from "./repeat";
 import type { SealerOptions } from "./sealer-thread";
 import { sealing } from "./trail-jobs";
 
-const PAUSE_MS = 500;
+const SEALING_PAUSE_MS = 500;
+const INDEXING_PAUSE_MS = 2000;
 
 const { ownerUrl, vaultFolder, logLevel } = workerData as SealerOptions & { logLevel: string };
 log.level = logLevel;
 const stop = new AbortController();
 parentPort?.once("message", () => stop.abort());
 
-const owner = createPool(ownerUrl, { max: 1 });
-await repeat(
-  sealing(new Sealer(owner, new Vault(vaultFolder)), stop.signal),
-  PAUSE_MS,
-  stop.signal,
-);
+const owner = createPool(ownerUrl, { max: 2 });
+const index = (): Promise<boolean> => updateIndex(owner, { stop: stop.signal });
+await Promise.all([
+  repeat(
+    sealing(new Sealer(owner, new Vault(vaultFolder)), stop.signal),
+    SEALING_PAUSE_MS,
+    stop.signal,
+  ),
+  repeat(index, INDEXING_PAUSE_MS, stop.signal),
+]);
 await owner.end();

@@ -7,7 +7,7 @@ export interface SealerOptions {
   vaultFolder: string;
 }
 
-/** Seals until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
+/** Seals, and indexes what is sealed, until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
 export async function runSealerThread(options: SealerOptions, stop: AbortSignal): Promise<void> {
   if (stop.aborted) return;
   const worker = new Worker(new URL("./sealer-worker.js", import.meta.url), {

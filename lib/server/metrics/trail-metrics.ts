@@ -1,6 +1,7 @@
 import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
 import { inPoolTransaction } from "../../audit/integrity/in-transaction";
+import { QUEUED_ORGANIZATIONS } from "../../audit/integrity/queue";
 import { runtime } from "../../db/runtime";
 import { log } from "../../log/log";
 
@@ -33,7 +34,9 @@ const FIGURES = `
   )
   select (select coalesce(sum(size), 0) from trailbook_audit.logs) + length as entries,
     length as unsealed_entries,
-    (select ${ageOf("id")} from trailbook_audit.unsealed order by id limit 1) as sealing_lag_seconds,
+    (select max((
+      select ${ageOf("id")} from trailbook_audit.unsealed where organization_id = queued.organization order by id limit 1
+    )) from unnest(array(${QUEUED_ORGANIZATIONS})) queued (organization)) as sealing_lag_seconds,
     (select count(problem) from trailbook_audit.logs) as faulty_logs,
     (select greatest(0, max(size - position)) from streams) as stream_lag_entries,
     (select max((
