@@ -4,7 +4,7 @@ import { link, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { OperatorError } from "../operator-error";
 
-export async function createDataFolder(dataDir: string): Promise<void> {
+async function createDataFolder(dataDir: string): Promise<void> {
   try {
     await mkdir(path.join(dataDir, "secrets"), { recursive: true, mode: 0o700 });
   } catch (error) {

@@ -7,7 +7,7 @@ const ROUTINE = /^\/(_next\/|icon\.svg$|api\/health$|metrics$)/;
 const SECRET_SEGMENT = /(?<=\/invite\/)[^/]+|[\w-]{40,}/g;
 
 /** The query is left out, since it holds what people search for. */
-export function loggablePath(url = ""): string {
+function loggablePath(url = ""): string {
   return url.replace(/[?#].*/s, "").replace(SECRET_SEGMENT, "[hidden]");
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-export const MAX_EVENTS = 1000;
+const MAX_EVENTS = 1000;
 export const MAX_BODY_BYTES = 5_000_000;
 const MAX_EVENT_BYTES = 100_000;
 const MAX_CHANGES = 500;

@@ -21,7 +21,7 @@ const OUR_NAMES = new Map(
   Object.entries(SPELLINGS).flatMap(([name, others]) => others.map((other) => [other, name])),
 );
 
-export function ourName(spelling: string): string {
+function ourName(spelling: string): string {
   return OUR_NAMES.get(spelling) ?? spelling;
 }
 

@@ -8,7 +8,7 @@ import { listEntries } from "../../query/list-entries";
 import { stateAt } from "../../state/state-at";
 import { attachTable, detachTable } from "../attach-table";
 
-export const ORG = "acme";
+const ORG = "acme";
 
 const readerOf = (org) => ({ pool: runtime().pool, scope: { organizationIds: [org] } });
 
