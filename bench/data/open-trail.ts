@@ -41,7 +41,7 @@ async function sealAndIndex({ owner, dataDir, size }: Trail): Promise<void> {
     reportSealed(rows[0]?.sealed ?? 0, size);
   }, REPORT_MS);
   await sealer.drain().finally(() => clearInterval(reporting));
-  await updateIndex(owner, { onProgress: (indexed) => reportIndexed(indexed, size) });
+  while (await updateIndex(owner, { onProgress: (indexed) => reportIndexed(indexed, size) }));
 }
 
 /** Makes the trail of this size in a folder, or goes on with the one that is there. */

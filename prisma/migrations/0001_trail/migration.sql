@@ -50,7 +50,9 @@ create table trailbook_audit.entries (
   details jsonb,
   -- Null means forever.
   retention_days integer,
-  primary key (organization_id, id)
+  -- Ids rise, so with them in front a new key goes at the end and leaves full pages behind it. Led by
+  -- the organization, the index is half empty. It is still in the key, as sharding requires.
+  primary key (id, organization_id)
 );
 
 -- Each of these costs every write. All other filters go through the search index, at the end of this file.
@@ -115,7 +117,7 @@ create table trailbook_audit.leaves (
   erased jsonb,
   purged_by uuid,
   primary key (organization_id, position),
-  unique (organization_id, entry_id)
+  unique (entry_id, organization_id)
 );
 
 create index leaves_erased on trailbook_audit.leaves (organization_id, position) where erased is not null;
