@@ -22,6 +22,7 @@ const LARGEST_BASELINE = 100_000;
 interface Options {
   size: number;
   only: readonly (typeof PARTS)[number][];
+  samples?: number;
   keep?: string;
   json?: string;
 }
@@ -34,15 +35,25 @@ function parseSize(text: string): number {
   return size;
 }
 
+function parseSamples(text: string): number {
+  if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("Give a number from 1 to 9999.");
+  return Number(text);
+}
+
 const command = new Command("npm run bench --")
   .description("Measures Trailbook on made-up data. docs/performance.md has the method.")
   .argument("[size]", "the same as --size", parseSize)
   .option("--size <entries>", "of the large trail, such as 10m", parseSize, 200_000)
   .addOption(new Option("--only <parts...>", "what to measure").choices(PARTS).default(PARTS))
+  .option(
+    "--samples <count>",
+    "of each read (default: 20, or 100 from a million entries)",
+    parseSamples,
+  )
   .option("--keep <folder>", "keep the trails there, and use those that it has")
   .option("--json <file>", "write the JSON there instead of after the tables")
   .parse();
-const { only, keep, json, size: sizeOption } = command.opts<Options>();
+const { only, samples, keep, json, size: sizeOption } = command.opts<Options>();
 const size = (command.processedArgs[0] as number | undefined) ?? sizeOption;
 const isThorough = size >= 1_000_000;
 const baselineSize = Math.min(LARGEST_BASELINE, Math.floor(size / 10));
@@ -56,7 +67,8 @@ function closeLater<Thing extends (typeof opened)[number]>(thing: Thing): Thing 
 async function closeAll(): Promise<void> {
   for (let thing; (thing = opened.pop());) await thing.close();
 }
-process.on("SIGINT", () => closeAll().finally(() => process.exit(1)));
+for (const signal of ["SIGINT", "SIGTERM"])
+  process.on(signal, () => closeAll().finally(() => process.exit(1)));
 
 async function measureTrails(results: Record<string, Result[]>): Promise<void> {
   const folder = keep ?? (await mkdtemp(path.join(tmpdir(), "trailbook-bench-")));
@@ -78,7 +90,7 @@ async function measureTrails(results: Record<string, Result[]>): Promise<void> {
   }
   if (only.includes("reads")) {
     const baseline = closeLater(await serve(await openTrail(folder, baselineSize, closeLater)));
-    results.reads = await benchReads(baseline, server, isThorough ? 100 : 20);
+    results.reads = await benchReads(baseline, server, samples ?? (isThorough ? 100 : 20));
   }
 }
 

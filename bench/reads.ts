@@ -89,9 +89,10 @@ async function measure(
   samples: number,
   work = readCase.name,
 ): Promise<Result> {
-  console.error(`${work}…`);
   await sample(clients, readCase, WARM_UP, "warm-up");
-  return atP95(work, await sample(clients, readCase, samples));
+  const result = atP95(work, await sample(clients, readCase, samples));
+  console.error(`${work}: ${result.value.toFixed(0)} ms against ${result.baseline?.toFixed(0)}`);
+  return result;
 }
 
 /** There are too many pairs to give each a full sample, so the slowest are found first. */

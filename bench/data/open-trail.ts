@@ -37,7 +37,9 @@ async function sealAndIndex({ owner, dataDir, size }: Trail): Promise<void> {
   const sealer = new Sealer(owner, new Vault(path.join(dataDir, "vault")));
   const [reportSealed, reportIndexed] = [progress("Sealing"), progress("Indexing")];
   const reporting = setInterval(async () => {
-    const { rows } = await owner.query<{ sealed: number }>("select sum(size)::float8 as sealed from trailbook_audit.logs");
+    const { rows } = await owner.query<{ sealed: number }>(
+      "select sum(size)::float8 as sealed from trailbook_audit.logs",
+    );
     reportSealed(rows[0]?.sealed ?? 0, size);
   }, REPORT_MS);
   await sealer.drain().finally(() => clearInterval(reporting));

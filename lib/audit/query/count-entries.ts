@@ -9,6 +9,8 @@ import { entriesDuring, entriesWithIds, type Indexed, type Stretch } from "./str
 /** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
 const CAP = 1_000_000;
 const TEXT_CAP = 10_000;
+/** Those that the index proposes lie scattered, and may each be a read from disk. */
+const CANDIDATE_CAP = 2000;
 
 export interface Total {
   count: number;
@@ -65,6 +67,7 @@ export async function countSelection(selection: Selection, givenCap?: number): P
   for (const organizationId of selection.organizationIds) {
     const { isExact } = selection.expressionOf(organizationId);
     let cap = givenCap ?? (q || notQ || !isExact ? TEXT_CAP : CAP);
+    let candidateCap = givenCap ?? CANDIDATE_CAP;
     for (const stretch of await selection.stretchesOf(organizationId)) {
       if ("segment" in stretch && isExact) {
         counted.count += stretch.count;
@@ -73,9 +76,10 @@ export async function countSelection(selection: Selection, givenCap?: number): P
       }
       const part =
         "segment" in stretch
-          ? await countCandidates(selection, stretch, cap)
+          ? await countCandidates(selection, stretch, candidateCap)
           : await countGap(selection, stretch, cap);
-      cap -= "segment" in stretch ? stretch.count : part.count;
+      if ("segment" in stretch) candidateCap -= stretch.count;
+      else cap -= part.count;
       counted.count += part.count;
       counted.stretches.push(...part.stretches);
       counted.isExact &&= part.isExact;

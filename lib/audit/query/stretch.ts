@@ -36,9 +36,16 @@ export function entriesDuring(span: Span): Sql {
   return sql`(select * from trailbook_audit.entries where ${isDuring(span)}) entries`;
 }
 
-/** `offset 0` keeps the planner from walking the whole trail in order instead. */
+/**
+ * `offset 0` keeps the planner from walking the whole trail in order instead. Asking for two halves
+ * makes it a bitmap scan, the one kind that reads scattered pages from disk side by side.
+ */
 export function entriesWithIds(organizationId: string, ids: string[]): Sql {
+  const half = Math.ceil(ids.length / 2);
   return sql`(
-    select * from trailbook_audit.entries where organization_id = ${organizationId} and id = any(${ids}::uuid[]) offset 0
+    select * from (
+      select * from trailbook_audit.entries
+      where id = any(${ids.slice(0, half)}::uuid[]) or id = any(${ids.slice(half)}::uuid[]) offset 0
+    ) found where organization_id = ${organizationId}
   ) entries`;
 }
