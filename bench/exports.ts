@@ -75,7 +75,7 @@ async function benchCsv(owner: Client, target: Target): Promise<Result[]> {
   await recount();
   const fast = await watchMemory(
     target.serverPid,
-    compare(["COPY", "CSV"] as const, CSV_ROUNDS, run, recount),
+    compare(["COPY", "CSV"] as const, expected >= LARGE ? 1 : CSV_ROUNDS, run, recount),
   );
   const [copy, csv] = fast.value;
   return [

@@ -47,7 +47,7 @@ const command = new Command("npm run bench --")
   .addOption(new Option("--only <parts...>", "what to measure").choices(PARTS).default(PARTS))
   .option(
     "--samples <count>",
-    "of each read (default: 20, or 100 from a million entries)",
+    "of each read (default: 20, or 60 from a million entries)",
     parseSamples,
   )
   .option("--keep <folder>", "keep the trails there, and use those that it has")
@@ -90,7 +90,7 @@ async function measureTrails(results: Record<string, Result[]>): Promise<void> {
   }
   if (only.includes("reads")) {
     const baseline = closeLater(await serve(await openTrail(folder, baselineSize, closeLater)));
-    results.reads = await benchReads(baseline, server, samples ?? (isThorough ? 100 : 20));
+    results.reads = await benchReads(baseline, server, samples ?? (isThorough ? 60 : 20));
   }
 }
 

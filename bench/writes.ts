@@ -108,7 +108,7 @@ export async function benchWrites(serverUrl: string, isThorough: boolean): Promi
     ];
     const sustained = isThorough
       ? await measure(
-          singleUpdates(MAX_WRITERS, 8000, rounds, ", sustained"),
+          singleUpdates(MAX_WRITERS, 8000, 1, ", sustained"),
           contenders.filter(({ method }) => method === trailbook || !method.isAudited),
         )
       : [];
