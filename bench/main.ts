@@ -23,6 +23,7 @@ interface Options {
   size: number;
   only: readonly (typeof PARTS)[number][];
   samples?: number;
+  reads?: string[];
   keep?: string;
   json?: string;
 }
@@ -50,10 +51,11 @@ const command = new Command("npm run bench --")
     "of each read (default: 20, or 60 from a million entries)",
     parseSamples,
   )
+  .option("--reads <names...>", "only these of the reads")
   .option("--keep <folder>", "keep the trails there, and use those that it has")
   .option("--json <file>", "write the JSON there instead of after the tables")
   .parse();
-const { only, samples, keep, json, size: sizeOption } = command.opts<Options>();
+const { only, samples, reads, keep, json, size: sizeOption } = command.opts<Options>();
 const size = (command.processedArgs[0] as number | undefined) ?? sizeOption;
 const isThorough = size >= 1_000_000;
 const baselineSize = Math.min(LARGEST_BASELINE, Math.floor(size / 10));
@@ -90,7 +92,7 @@ async function measureTrails(results: Record<string, Result[]>): Promise<void> {
   }
   if (only.includes("reads")) {
     const baseline = closeLater(await serve(await openTrail(folder, baselineSize, closeLater)));
-    results.reads = await benchReads(baseline, server, samples ?? (isThorough ? 60 : 20));
+    results.reads = await benchReads(baseline, server, samples ?? (isThorough ? 60 : 20), reads);
   }
 }
 

@@ -125,12 +125,23 @@ async function measureScripts({ get }: Client): Promise<Result> {
 }
 
 /** The 95th percentile of each kind of request on the large trail, against the small one. */
-export async function benchReads(small: Server, large: Server, samples: number): Promise<Result[]> {
+export async function benchReads(
+  small: Server,
+  large: Server,
+  samples: number,
+  names?: string[],
+): Promise<Result[]> {
   const clients = [await connect(small), await connect(large)];
   const stop = new AbortController();
   async function measureAll(): Promise<Result[]> {
     const results: Result[] = [];
-    for (const readCase of CASES) results.push(await measure(clients, readCase, samples));
+    const chosen = names && [...CASES, ...PAIRS].filter(({ name }) => names.includes(name));
+    if (chosen && chosen.length < new Set(names).size)
+      throw new Error(
+        "--reads takes names as the table has them, such as 'Filter: ip' or 'ip and word'.",
+      );
+    for (const readCase of chosen ?? CASES) results.push(await measure(clients, readCase, samples));
+    if (chosen) return results;
     return [
       ...results,
       ...(await measurePairs(clients, samples)),
