@@ -66,7 +66,8 @@ test("the browser shows such a download as failed", async ({ page, org, signIn, 
     await expect
       .poll(() => sql("select from pg_stat_activity where wait_event = 'relation'"))
       .toHaveLength(1);
-    await sql(`select pg_terminate_backend(pid, 10000) ${EXPORTS}`);
+    const opened = "from pg_stat_activity where query ~ '^begin isolation level .*; select$'";
+    expect(await sql(`select pg_terminate_backend(pid, 10000) ${opened}`)).toHaveLength(1);
     await owner.query("rollback");
     return started;
   });

@@ -223,7 +223,7 @@ test.describe("another tenant's admin", () => {
       const facet = await api.get("/api/audit-logs/facets", {
         params: { ...params, facet: "action" },
       });
-      expect(await facet.json()).toEqual({ values: [] });
+      expect(await facet.json()).toEqual({ values: [], is_exact: true });
     }
   });
 
