@@ -82,7 +82,9 @@ export async function Feed({
       <FilterProvider query={query} levelQuery={levelQuery.toString()}>
         <FilterBar printed={feed.printed} names={feed.names} views={feed.views} />
         <div className="transition-opacity group-aria-busy/feed:opacity-60">
-          {feed.histogram.bars.length > 0 && <HistogramChart {...feed.histogram} />}
+          {feed.histogram.bars.length > 0 && (
+            <HistogramChart isWhole={total.isExact} {...feed.histogram} />
+          )}
           {feed.watch && <LiveUpdates {...feed.watch} />}
           {feed.folds.length === 0 ? (
             <EmptyState icon={SearchX} title="No entries" action={address.size > 0 && showAll}>
@@ -107,7 +109,7 @@ export async function Feed({
               >
                 {total.isExact
                   ? countOf(total.count, "entry", "entries")
-                  : `${total.count.toLocaleString("en-US")}+ entries. Only the newest are counted and charted.`}
+                  : `${total.count.toLocaleString("en-US")}+ entries`}
               </Pager>
             </>
           )}

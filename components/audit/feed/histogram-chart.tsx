@@ -20,7 +20,11 @@ const PATTERNS: Record<Histogram["unit"], string> = {
 /** The bar that is pointed at, and the one where a drag or a shifted arrow began. */
 type Selection = { at: number; anchor?: number };
 
-export function HistogramChart({ unit, bars }: Histogram): ReactNode {
+export function HistogramChart({
+  unit,
+  bars,
+  isWhole,
+}: Histogram & { isWhole: boolean }): ReactNode {
   const { change } = useFilter();
   const zone = useZone();
   const [selection, setSelection] = useState<Selection>();
@@ -65,7 +69,9 @@ export function HistogramChart({ unit, bars }: Histogram): ReactNode {
   ].join(" – ");
   const caption = selection
     ? `${span}: ${countOf(total, "entry", "entries")}`
-    : `Entries per ${unit}. Drag to narrow.`;
+    : isWhole
+      ? `Entries per ${unit}. Drag to narrow.`
+      : `The newest entries per ${unit}. Older ones are not charted.`;
   return (
     <div className="mb-3">
       <div
