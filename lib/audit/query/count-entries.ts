@@ -1,4 +1,4 @@
-import { addSlot, countSlots, emptyBitmap, slotsOf } from "../search-index/bitmap";
+import { addSlot, countSlots, emptyBitmap, slotsOf, takeFrom } from "../search-index/bitmap";
 import type { Span } from "../search-index/segment";
 import type { Filter } from "./filter";
 import type { Reader } from "./reader";
@@ -42,7 +42,7 @@ async function countCandidates(
   cap: number,
 ): Promise<Counted> {
   const { organizationId, segment } = stretch;
-  const slots = [...slotsOf(stretch.bits, true)].slice(0, cap);
+  const slots = takeFrom(slotsOf(stretch.bits, true), cap);
   const keys = await selection.index.keysAt(slots.map((slot) => ({ segment, slot })));
   const rows = await selection.select<{ id: string }>(
     sql`select replace(id::text, '-', '') as id from ${entriesWithIds(

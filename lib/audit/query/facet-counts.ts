@@ -12,7 +12,7 @@ import { CHANGES } from "./text-match";
 const MAX_VALUES = 1000;
 /** These bound the memory that a facet takes when nearly every entry has a value of its own. */
 const MAX_COUNTED_VALUES = 100_000;
-const SEGMENTS_AT_ONCE = 32;
+const SEGMENTS_AT_ONCE = 16;
 
 /** Of a group's entries, what the newest has. */
 const latest = (column: Sql): Sql => sql`(max(array[id::text, ${column}]))[2]`;

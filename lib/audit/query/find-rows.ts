@@ -1,5 +1,5 @@
 import type { EntryRow } from "../entry";
-import { slotsOf } from "../search-index/bitmap";
+import { slotsOf, takeFrom } from "../search-index/bitmap";
 import { isEverything } from "../search-index/expression";
 import type { Slot } from "../search-index/segment-reader";
 import { cursorCondition, type Cursor } from "./cursor";
@@ -42,12 +42,6 @@ async function candidatesOf(
         if (slot >= bound === isNewer) yield { segment, slot };
     }
   })();
-}
-
-function takeFrom<Item>(items: Iterator<Item>, count: number): Item[] {
-  const taken: Item[] = [];
-  for (let next; taken.length < count && !(next = items.next()).done;) taken.push(next.value);
-  return taken;
 }
 
 async function stretchesToRead(

@@ -59,6 +59,13 @@ export function* slotsOf(bits: Bitmap, isDescending = false): Generator<number> 
   }
 }
 
+/** The next slots, leaving the rest to be taken. */
+export function takeFrom<Item>(items: Iterator<Item>, count: number): Item[] {
+  const taken: Item[] = [];
+  for (let next; taken.length < count && !(next = items.next()).done;) taken.push(next.value);
+  return taken;
+}
+
 /** How often each of `kinds` codes stands at the slots. */
 export function tallyCodes(bits: Bitmap, codes: ArrayLike<number>, kinds: number): Uint32Array {
   const counts = new Uint32Array(kinds);

@@ -174,13 +174,13 @@ test.each([
 test("long texts end a segment early", async () => {
   const org = await newOrg();
   await seal();
-  const rows = Array.from({ length: 40 }, (_, day) => ({
-    created_at: daysAgo(50 - day),
+  const rows = Array.from({ length: 64 }, (_, day) => ({
+    created_at: daysAgo(70 - day),
     reason: "f".repeat(1_000_000),
   }));
   await insertEntries(owner, org.id, rows);
   await index({ fullSize: 1000 });
-  expect(await sizes(org)).toEqual([31, 10]);
+  expect(await sizes(org)).toEqual([61, 4]);
 });
 
 test("a page too deep to merge from several organizations is refused", async () => {
@@ -268,4 +268,27 @@ test("a count that must try entries one by one stops, and says so", async () => 
   expect(await facetCounts(readerOf("unindexed"), "action", { q: ["bo"] })).toMatchObject({
     is_exact: false,
   });
+});
+
+test("a facet with too many different values says that it is not exact, indexed or not", async () => {
+  const org = await newOrg();
+  await seal();
+  const addRows = (count, fields) =>
+    insertEntries(
+      owner,
+      org.id,
+      Array.from({ length: count }, (_, row) => ({
+        created_at: daysAgo(1),
+        changes: Array.from({ length: fields }, (_, n) => ({ field: `f${row}_${n}` })),
+      })),
+    );
+  const fieldsOf = (filter) => facetCounts(readerOf(org.id), "field", parseList(filter));
+  await addRows(101, 1000);
+  for (const step of [async () => {}, () => index({ fullSize: 1000 })]) {
+    await step();
+    const { values, is_exact } = await fieldsOf("resource_type=contact");
+    expect([values.length, is_exact]).toEqual([1000, false]);
+    expect((await fieldsOf("resource_type=contact&not_field=f0_0")).is_exact).toBe(true);
+  }
+  expect(await sizes(org)).toEqual([102]);
 });

@@ -13,7 +13,7 @@ export interface IndexerLimits {
   settleMs: number;
 }
 
-const LIMITS: IndexerLimits = { fullSize: 65_536, smallSize: 256, waitMs: 30_000, settleMs: 2000 };
+const LIMITS: IndexerLimits = { fullSize: 262_144, smallSize: 256, waitMs: 30_000, settleMs: 2000 };
 
 /** A segment is merged with those after it once they hold this many times as much. */
 const MERGE_FACTOR = 15;

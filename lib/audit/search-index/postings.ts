@@ -4,7 +4,7 @@
 import { addSlot, emptyBitmap, type Bitmap } from "./bitmap";
 
 /** `slots` ascend, and there is at least one. */
-export function appendPostings(bytes: number[], slots: number[], size: number): void {
+export function appendPostings(bytes: number[], slots: Uint32Array, size: number): void {
   if (slots.length * 8 > size + 32) {
     const bits = emptyBitmap(size);
     for (const slot of slots) addSlot(bits, slot);
