@@ -8,9 +8,10 @@ const PARTS = {
   "Search index": ["segments", "segment_parts", "segment_terms"]
     .map((table) => `pg_total_relation_size('trailbook_audit.${table}')`)
     .join(" + "),
+  "The sealer's queue": "pg_total_relation_size('trailbook_audit.unsealed')",
 };
 
-/** Bytes on disk for each entry. The sealer's queue is left out, as its size follows the backlog. */
+/** Bytes on disk for each entry. */
 export async function benchStorage({ owner }: Trail): Promise<Result[]> {
   const { rows } = await owner.query<Record<string, number>>(
     `select ${Object.entries(PARTS)

@@ -2,6 +2,7 @@ import { mkdir } from "node:fs/promises";
 import path from "node:path";
 import type { Pool } from "pg";
 import { Sealer } from "../../lib/audit/integrity/sealer";
+import { shrinkQueue } from "../../lib/audit/integrity/shrink-queue";
 import { Vault } from "../../lib/audit/integrity/vault";
 import { updateIndex } from "../../lib/audit/search-index/indexer";
 import { progress } from "../../lib/cli/progress";
@@ -73,6 +74,7 @@ export async function openTrail(
     await withConnection(ownerUrl, (client) => copyHistory(client, size));
   if (await isEmpty("trailbook.organizations")) await withConnection(ownerUrl, addAccounts);
   await sealAndIndex(trail);
+  await shrinkQueue(owner);
   await owner.query("vacuum analyze");
   return trail;
 }

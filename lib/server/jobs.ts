@@ -3,6 +3,7 @@ import { expireInvitesAndKeys } from "../access/housekeeping";
 import { endLapsedImpersonations } from "../access/impersonation";
 import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
+import { shrinkQueue } from "../audit/integrity/shrink-queue";
 import type { Database } from "../db/open-database";
 import { advanceCampaigns } from "../resources/campaign-progress";
 import { Courier } from "../resources/streams/deliver";
@@ -32,6 +33,7 @@ export async function runJobs(
 ): Promise<void> {
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
+  const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
   const courier = new Courier(stop);
   const deliverStreams = (): Promise<void> => courier.dispatch();
   await Promise.all([
@@ -39,6 +41,7 @@ export async function runJobs(
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
+    repeat(shrinkSealerQueue, CLEANUP_MS, stop),
     ...HOUSEKEEPING.map((job) => repeat(job, HOUSEKEEPING_MS, stop)),
   ]);
 }
