@@ -28,7 +28,7 @@ export interface ReadCase {
 }
 
 const daysAgo = (days: number): string => new Date(Date.now() - days * DAY_MS).toISOString();
-const contactId = (dice: Dice): string =>
+export const contactId = (dice: Dice): string =>
   recordOf(LARGE, typeNumber("contact"), dice.rank(REAL_CONTACTS)).id;
 const member = (dice: Dice): Member => dice.ranked(LARGE.members);
 const word = (text: string | undefined): string => `q=${encodeURIComponent(text ?? "")}`;

@@ -3,8 +3,10 @@ import { gzipSync } from "node:zlib";
 import { ADMIN, MANAGER } from "./data/accounts";
 import { diceFor } from "./data/dice";
 import { LARGE, type Member } from "./data/tenants";
+import { sentence } from "./data/words";
 import { median, millisecondsOf, percentile, type Result } from "./measure";
-import { CASES, PAIRS, type ReadCase } from "./read-cases";
+import { trailbook } from "./methods";
+import { CASES, contactId, PAIRS, type ReadCase } from "./read-cases";
 import type { Server } from "./serve";
 
 const WARM_UP = 3;
@@ -47,9 +49,27 @@ async function connect(server: Server): Promise<Client> {
 /** Somebody changes a record, and an open feed asks for news, as long as the reading goes on. */
 async function keepBusy({ server, get }: Client, stop: AbortSignal): Promise<void> {
   const from = new Date().toISOString();
+  const writer = trailbook.connect(server.trail.owner);
+  const dice = diceFor(from);
   while (!stop.aborted) {
-    await server.trail.owner.query(
-      "update trailbook.contacts set notes = 'Called at ' || now() where id = (select id from trailbook.contacts order by random() limit 1)",
+    // These are the first page of the feed, so they are made like the history's own edits.
+    const { id, name, email, addresses, browser, place } = dice.ranked(LARGE.members);
+    const [country, region, city] = place;
+    await writer.update(
+      {
+        actor: { type: "user", organizationId: LARGE.id, id, name, email, role: "agent" },
+        request: {
+          id: dice.uuid(),
+          sessionId: dice.uuid(),
+          ip: dice.ranked(addresses),
+          userAgent: browser,
+          country,
+          region,
+          city,
+        },
+      },
+      contactId(dice),
+      { notes: sentence(dice) },
     );
     await get(`/api/audit-logs?from=${from}&limit=1`);
     await sleep(LIVE_POLL_MS);
