@@ -14,6 +14,7 @@ import { actAs, loadViewer, type Viewer } from "./viewer";
 export const SESSION_SECONDS = 7 * 24 * 60 * 60;
 const WINDOW_MINUTES = 15;
 const MAX_EMAIL_LENGTH = 254;
+const WRONG = "Wrong email or password.";
 
 // One IPv6 subscriber holds a whole /64, and could otherwise take a new address for each guess.
 function networkOf(ip: string): string {
@@ -55,16 +56,20 @@ export async function signIn(
     // An email that nobody has belongs in no organization's trail.
     if (user)
       await recordFailedSignIn(user, request, matches ? "The user is disabled" : "Wrong password");
-    throw new Refusal("Wrong email or password.", 401);
+    throw new Refusal(WRONG, 401);
   }
 
   await Promise.all(limits.map(refund));
   const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
   await actAs(viewer, () =>
-    db.$transaction([
-      db.session.create({ data: { id: sessionId, userId: user.id, expiresAt } }),
-      db.$recordEvent(signInEvent("login", user)),
-    ]),
+    inTransaction(async (tx) => {
+      // Checking a password is slow, and a change of it meanwhile could not have ended this session.
+      const [current] = await tx.$queryRaw<{ hash: string | null }[]>`
+        select password_hash as hash from trailbook.users where id = ${user.id}::uuid for share`;
+      if (current?.hash !== user.passwordHash) throw new Refusal(WRONG, 401);
+      await tx.session.create({ data: { id: sessionId, userId: user.id, expiresAt } });
+      await tx.$recordEvent(signInEvent("login", user));
+    }),
   );
   return sessionId;
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { beforeEach, describe, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
+import { whileBlocked } from "../db/testing/while-blocked";
 import { as, PASSWORD, startSession, Tenant, viewerOf } from "../resources/testing/tenant";
 import { changePassword } from "./change-password";
 import { readEntry } from "./read-entry";
@@ -40,6 +41,14 @@ test("a failed sign-in names the account, but no actor and no password", async (
     { action: "login_failed", resource_id: bo.userId, user_id: null },
   ]);
   expect(JSON.stringify(entries)).not.toContain("canary");
+});
+
+test("a sign-in that is under way when the password changes gets no session", async () => {
+  const before = `update trailbook.users set password_hash = 'new' where id = '${bo.userId}';
+    lock trailbook.sessions`;
+  await expect(whileBlocked(owner, { before }, () => startSession(bo))).rejects.toMatchObject({
+    status: 401,
+  });
 });
 
 test("a refused read is recorded in the reader's name", async () => {
