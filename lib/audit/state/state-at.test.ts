@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { whileBlocked } from "../../db/testing/while-blocked";
 import { createSampleDatabase } from "../capture/testing/sample-database";
 import { stateAt } from "./state-at";
 
@@ -201,4 +202,15 @@ describe("access", () => {
     for (const query of [{ organization_id: other.org.id }, { entry: other.ids[0] }])
       await expect(stateOf(org, query)).rejects.toMatchObject({ status: 404 });
   });
+});
+
+test("a change that commits during the read is not taken for part of the past", async () => {
+  const { org, ids } = await historyOf(create);
+  const { rows } = await owner.query(
+    "select name from trailbook_audit.audited_tables where policy ->> 'type' = 'project'",
+  );
+  const before = `lock trailbook_audit.audited_tables;
+    update ${rows[0].name} set name = 'Renamed' where organization_id = '${org.id}'`;
+  const { state } = await whileBlocked(owner, { before }, () => stateOf(org, { entry: ids[0] }));
+  expect(state.name).toBe("p");
 });

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { actorName } from "../describe/summary";
 import type { Change, Entry, EntryRow } from "../entry";
+import { inPoolTransaction } from "../integrity/in-transaction";
 import { filterSchema } from "../query/filter";
 import { parameterText } from "../query/parameters";
 import { QueryError } from "../query/query-error";
-import { select, type Reader } from "../query/reader";
+import type { Reader } from "../query/reader";
 import { organizationsToRead, scopeCondition } from "../query/scope";
 import { sql } from "../query/sql";
 import { timeBound, timeRange } from "../query/time-range";
@@ -53,26 +54,29 @@ interface Subject {
   id: string;
 }
 
-/** The record now, and its own changes, newest first. One statement, so that they belong together. */
+type HistoryRow = Partial<EntryRow> & { now: Change[] | null; is_visible: boolean | null };
+
+/** The record now, and its own changes, newest first. */
 async function readHistory(
   reader: Reader,
   { organizationId, type, id }: Subject,
 ): Promise<{ now?: RecordState; history: Entry[] }> {
-  const rows = await select<
-    Partial<EntryRow> & { now: Change[] | null; is_visible: boolean | null }
-  >(
-    reader,
-    sql`select history.*, case when coalesce(position, 1) = 1 then now end as now
-        from trailbook_audit.current_record(${organizationId}, ${type}, ${id}) now
-        left join (
-          select *, ${scopeCondition(reader.scope, [organizationId])} as is_visible,
-            row_number() over (order by created_at desc, id desc) as position
-          from trailbook_audit.entries
-          where organization_id = ${organizationId} and resource_id = ${id}
-            and lower(resource_type) = lower(${type} collate "C") and operation is not null
-          order by created_at desc, id desc limit ${MAX_HISTORY + 1}
-        ) history on true
-        order by position`,
+  const query = sql`select history.*, case when coalesce(position, 1) = 1 then now end as now
+    from trailbook_audit.current_record(${organizationId}, ${type}, ${id}) now
+    left join (
+      select *, ${scopeCondition(reader.scope, [organizationId])} as is_visible,
+        row_number() over (order by created_at desc, id desc) as position
+      from trailbook_audit.entries
+      where organization_id = ${organizationId} and resource_id = ${id}
+        and lower(resource_type) = lower(${type} collate "C") and operation is not null
+      order by created_at desc, id desc limit ${MAX_HISTORY + 1}
+    ) history on true
+    order by position`;
+  // Even within one statement, `current_record` would otherwise see later commits than the history does.
+  const { rows } = await inPoolTransaction(
+    reader.pool,
+    (client) => client.query<HistoryRow>(query.toQuery()),
+    "isolation level repeatable read read only",
   );
   const history = rows.filter((row) => row.id).map((row) => toEntry(row as EntryRow));
   // A state is made of all of a record's changes, so part of them gives no right to it.
