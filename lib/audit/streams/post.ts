@@ -70,7 +70,11 @@ export function post(
         ),
       TIMEOUT_MS,
     );
-    request.on("close", () => clearTimeout(timer));
+    request.on("close", () => {
+      clearTimeout(timer);
+      // After a 101, Node reports neither a response nor an error.
+      reject(new Error("The receiver hung up without an answer."));
+    });
     request.on("error", (error: NodeJS.ErrnoException) =>
       reject(error.code ? new Error(`The receiver could not be reached (${error.code}).`) : error),
     );
