@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { createSealedTrail } from "../audit/integrity/testing/sealed-trail";
-import { cleanUpIfDue } from "./trail-jobs";
+import { log } from "../log/log";
+import { cleanUpIfDue, sealing } from "./trail-jobs";
 
 const { owner, tamper, seal, newOrg } = await createSealedTrail();
 
@@ -47,4 +48,15 @@ test("one organization's failure is reported, and the others are still cleaned u
   await passHours(25);
   await expect(run()).rejects.toThrow(/out of range/);
   expect(await purges(org)).toHaveLength(1);
+});
+
+test("a log's fault is reported once, and again if it comes back", async () => {
+  const reported = vi.spyOn(log, "error");
+  const sealer = { drain: async () => {}, faults: new Map() };
+  const job = sealing(sealer, new AbortController().signal);
+  for (const isFaulty of [true, true, false, true]) {
+    sealer.faults = new Map(isFaulty ? [["acme", { message: "Rolled back" }]] : []);
+    await job();
+  }
+  expect(reported).toHaveBeenCalledTimes(2);
 });

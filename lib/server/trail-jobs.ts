@@ -9,7 +9,7 @@ import { log } from "../log/log";
 
 /** Returns the job that seals, and says once why a log cannot be sealed. */
 export function sealing(sealer: Sealer, stop: AbortSignal): () => Promise<void> {
-  const reported = new Map<string, string>();
+  let reported = new Map<string, string>();
   return async function seal() {
     await sealer.drain(stop);
     for (const [organizationId, { message }] of sealer.faults) {
@@ -18,8 +18,8 @@ export function sealing(sealer: Sealer, stop: AbortSignal): () => Promise<void> 
           { organization_id: organizationId, problem: message },
           "A log is not being sealed",
         );
-      reported.set(organizationId, message);
     }
+    reported = new Map([...sealer.faults].map(([id, { message }]) => [id, message]));
   };
 }
 

@@ -1,4 +1,5 @@
 import { readLog, type LogRow } from "./log-head";
+import { timeOfId } from "./queue";
 import type { Queryable } from "./stored-tree";
 
 export interface LogStatus extends LogRow {
@@ -9,9 +10,8 @@ export interface LogStatus extends LogRow {
 
 export async function logStatus(database: Queryable, organizationId: string): Promise<LogStatus> {
   const { rows } = await database.query<Pick<LogStatus, "unsealed" | "waitingSince">>(
-    // An id begins with its time in milliseconds, which is real even for a seeded entry.
     `select (select count(*)::int from trailbook_audit.unsealed where organization_id = $1) as unsealed, (
-       select to_timestamp(('x' || left(replace(id::text, '-', ''), 12))::bit(48)::bigint / 1000.0)
+       select ${timeOfId("id")}
        from trailbook_audit.unsealed where organization_id = $1 order by id limit 1
      ) as "waitingSince"`,
     [organizationId],

@@ -11,6 +11,11 @@ export const QUEUED_ORGANIZATIONS = `with recursive queued (id) as (
   )
   select id from queued where id is not null`;
 
+/** An entry's id begins with its time in milliseconds, which is real even for an imported entry. */
+export function timeOfId(column: string): string {
+  return `to_timestamp(('x' || left(replace(${column}::text, '-', ''), 12))::bit(48)::bigint / 1000.0)`;
+}
+
 /** Takes an organization's oldest entries off the queue, and gives those that have no leaf yet. */
 export async function dequeue(
   database: Queryable,

@@ -185,6 +185,17 @@ test("a sealer that dies at any statement leaves a log that verifies, and the ne
   expect(step).toBeGreaterThan(10);
 });
 
+test("a sealer that is cut off while it holds the lock does not stop the others", async () => {
+  const org = await newOrg(1);
+  const frozen = interruptedAt(
+    (text) => text === "commit",
+    () => otherInstance().drain(),
+  );
+  await expect(new Sealer(frozen, vault, 2000).drain()).rejects.toThrow();
+  await otherInstance().drain();
+  await expectSigned(org, 2);
+});
+
 test("a checkpoint that cannot be kept is not published, and the other logs go on", async () => {
   const [org, other] = [await newOrg(), await newOrg()];
   const blocked = path.join(vault.folder, `${org.id}.checkpoint`);

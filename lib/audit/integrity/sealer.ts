@@ -11,6 +11,8 @@ import type { Vault } from "./vault";
 const BATCH_SIZE = 5000;
 const RETRY_FAULTY_MS = 30_000;
 const KEEP_FLOOR_EVERY_MS = 10_000;
+/** A sealer that is frozen or cut off would otherwise keep the lock, and stop every instance's sealing. */
+const MAX_SILENCE_MS = 60_000;
 
 /** An instant, and a transaction that is later than all that had written by then. */
 interface Mark {
@@ -47,6 +49,7 @@ export class Sealer {
   constructor(
     private readonly pool: Pool,
     private readonly vault: Vault,
+    private readonly maxSilenceMs = MAX_SILENCE_MS,
   ) {}
 
   private locked<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
@@ -54,6 +57,7 @@ export class Sealer {
       // The queue's statistics are always stale, and would have all of it read and sorted for each batch.
       await client.query(
         `set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off;
+         set local idle_in_transaction_session_timeout = ${this.maxSilenceMs};
          select pg_advisory_xact_lock(hashtext('trailbook.sealer'))`,
       );
       return work(client);

@@ -1,9 +1,12 @@
 import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
 import { inPoolTransaction } from "../../audit/integrity/in-transaction";
-import { QUEUED_ORGANIZATIONS } from "../../audit/integrity/queue";
+import { QUEUED_ORGANIZATIONS, timeOfId } from "../../audit/integrity/queue";
 import { runtime } from "../../db/runtime";
 import { log } from "../../log/log";
+
+/** Within the ten seconds for which Prometheus waits. */
+const PATIENCE_MS = 8000;
 
 const GAUGES = {
   unsealed_entries: "Entries that wait for the sealer",
@@ -18,9 +21,7 @@ const GAUGES = {
 
 type Figures = Record<keyof typeof GAUGES | "entries", string>;
 
-// An id begins with its time in milliseconds, which is real even for an imported entry.
-const ageOf = (id: string): string =>
-  `greatest(0, extract(epoch from now()) - ('x' || left(replace(${id}::text, '-', ''), 12))::bit(48)::bigint / 1000.0)`;
+const ageOf = (id: string): string => `greatest(0, extract(epoch from now() - ${timeOfId(id)}))`;
 
 // One statement, so that an entry is counted as either sealed or waiting. It reads no entries.
 const FIGURES = `
@@ -48,9 +49,15 @@ const FIGURES = `
   from queue`;
 
 function readFigures(owner: Pool): Promise<Figures | undefined> {
-  return inPoolTransaction(owner, async (client) => {
-    await client.query("set local statement_timeout = '5s'");
-    return (await client.query<Figures>(FIGURES)).rows[0];
+  return new Promise((resolve, reject) => {
+    // A server that is frozen or cut off reports no timeout.
+    const timer = setTimeout(() => reject(new Error("It gave no answer.")), PATIENCE_MS);
+    inPoolTransaction(owner, async (client) => {
+      await client.query("set local statement_timeout = '5s'");
+      return (await client.query<Figures>(FIGURES)).rows[0];
+    })
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
   });
 }
 
