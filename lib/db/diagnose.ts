@@ -2,6 +2,7 @@ import type { Client } from "pg";
 import { findBarePartitions } from "../audit/attach/attach-table";
 import { findTablesWithoutPolicy, findTriggerFaults } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
+import { restoreFunctions } from "../audit/capture/restore-functions";
 import { installedPolicies } from "../audit/capture/triggers";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
 import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
@@ -9,7 +10,7 @@ import type { Vault } from "../audit/integrity/vault";
 import { defaultAppRole, roleOf } from "./app-role";
 import { withConnection } from "./connect";
 import { pendingMigrations } from "./migrate";
-import { planApplicationCapture } from "./prepare-database";
+import { BEGIN_ALONE, planApplicationCapture } from "./prepare-database";
 
 const MAX_SEALING_LAG_MS = 5 * 60_000;
 
@@ -18,13 +19,22 @@ export interface Check {
   problems: string[];
 }
 
+async function findFunctionFaults(owner: Client): Promise<string[]> {
+  await owner.query(BEGIN_ALONE);
+  const faults = await restoreFunctions(owner);
+  await owner.query("rollback");
+  return faults;
+}
+
 async function triggerProblems(owner: Client): Promise<string[]> {
   const plan = await planApplicationCapture(owner);
   const installed = await installedPolicies(owner);
+  const faults = [
+    ...(await findTriggerFaults(owner)).map(({ message }) => message),
+    ...(await findFunctionFaults(owner)),
+  ];
   return [
-    ...(await findTriggerFaults(owner)).map(
-      ({ message }) => `${message} Starting Trailbook restores it.`,
-    ),
+    ...faults.map((fault) => `${fault} Starting Trailbook restores it.`),
     ...plan.tables
       .filter(({ table }) => !installed.has(table))
       .map(

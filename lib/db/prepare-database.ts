@@ -1,7 +1,8 @@
 import { Pool, type Client } from "pg";
 import { findBarePartitions } from "../audit/attach/attach-table";
-import { findTablesWithoutPolicy, type TriggerFault } from "../audit/capture/check-capture";
+import { findTablesWithoutPolicy } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
+import { restoreFunctions } from "../audit/capture/restore-functions";
 import { installCapture } from "../audit/capture/install-capture";
 import { planCapture, type CapturePlan } from "../audit/capture/table-policy";
 import { OperatorError } from "../operator-error";
@@ -14,7 +15,7 @@ import { keepTimeouts } from "./timeouts";
 
 const OLDEST_SUPPORTED = 150000;
 // Not a session's lock, which PgBouncer would leave on a connection that others go on to use.
-const BEGIN_ALONE = "begin; select pg_advisory_xact_lock(hashtext('trailbook.prepare'))";
+export const BEGIN_ALONE = "begin; select pg_advisory_xact_lock(hashtext('trailbook.prepare'))";
 
 export interface PreparedDatabase {
   appUrl: string;
@@ -46,13 +47,13 @@ async function checkServer(owner: Client): Promise<void> {
 }
 
 // Changes may have gone unrecorded, which every organization's admins should be able to see.
-async function recordRepair(owner: Client, faults: TriggerFault[]): Promise<void> {
+async function recordRepair(owner: Client, faults: string[]): Promise<void> {
   await owner.query(
     `select trailbook_audit.record_event(jsonb_build_object(
        'organization_id', id, 'module', 'security.trail', 'action', 'repaired',
        'resource_type', 'capture', 'resource_id', 'triggers', 'details', $1::jsonb
      )) from trailbook.organizations`,
-    [JSON.stringify({ faults: faults.map(({ message }) => message) })],
+    [JSON.stringify({ faults })],
   );
 }
 
@@ -79,15 +80,17 @@ export function prepareDatabase(options: {
     if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
     await applyMigrations(owner);
     const plan = await planApplicationCapture(owner);
-    const faults = await installCapture(owner, plan);
+    const faults = [
+      ...(await installCapture(owner, plan)).map(({ message }) => message),
+      // Second, so that an upgrade is not taken for damage.
+      ...(await restoreFunctions(owner)),
+    ];
     if (faults.length > 0) await recordRepair(owner, faults);
     await grantAppRights(owner, appRole);
     await owner.query("commit");
 
     const warnings = [
-      ...faults.map(
-        ({ message }) => `${message} It is restored, but changes may have been missed.`,
-      ),
+      ...faults.map((fault) => `${fault} It is restored, but changes may have been missed.`),
       ...(await findTablesWithoutPolicy(owner, plan)),
       ...(await findBarePartitions(owner)),
       ...(await findExcessRights(owner, appRole)),

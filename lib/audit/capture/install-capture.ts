@@ -9,7 +9,7 @@ import { hasUpdateFunction, installUpdateFunction } from "./update-function";
 
 const SQL_FOLDER = new URL("./sql/", import.meta.url);
 
-async function readFunctions(): Promise<string> {
+export async function readFunctions(): Promise<string> {
   const files = (await readdir(SQL_FOLDER)).sort();
   const texts = await Promise.all(files.map((file) => readFile(new URL(file, SQL_FOLDER), "utf8")));
   return texts.join("\n");

@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { diagnose } from "./diagnose";
+import { prepareDatabase } from "./prepare-database";
+import { runtime } from "./runtime";
+import { createTestDatabase, TEST_SECRET } from "./testing/test-database";
+
+const { ownerUrl, owner } = await createTestDatabase();
+await owner.query("insert into trailbook.organizations (id, name) values ('acme', 'Acme')");
+
+const start = async () => (await prepareDatabase({ ownerUrl, secret: TEST_SECRET })).warnings;
+const doctor = async () =>
+  (await diagnose(ownerUrl, undefined, runtime().vault)).flatMap(({ problems }) => problems);
+
+async function repairsNaming(name) {
+  const repairs = "select from trailbook_audit.entries where action = 'repaired'";
+  return (await owner.query(`${repairs} and strpos(details::text, $1) > 0`, [name])).rowCount;
+}
+
+test.each([
+  [
+    "capture_rows",
+    "has been altered",
+    `create or replace function trailbook_audit.capture_rows() returns trigger
+     language plpgsql as 'begin return null; end'`,
+  ],
+  [
+    "redact",
+    "has been altered",
+    "create or replace function trailbook_audit.redact(value jsonb) returns jsonb language sql immutable return value",
+  ],
+  ["record_links", "has been altered", "alter function trailbook_audit.record_links reset all"],
+  ["lift_hold", "is missing", "drop function trailbook_audit.lift_hold"],
+])("when %s %s, doctor says so and a start restores it", async (name, fault, statement) => {
+  await owner.query(statement);
+  const told = [expect.stringContaining(`The function trailbook_audit.${name} ${fault}.`)];
+  expect(await doctor()).toEqual(told);
+  expect(await start()).toEqual(told);
+  expect([await doctor(), await start(), await repairsNaming(name)]).toEqual([[], [], 1]);
+});
+
+test("an earlier version's function is replaced without a warning", async () => {
+  await owner.query(
+    `alter function trailbook_audit.capture_links reset all;
+     comment on schema trailbook_audit is 'An earlier version'`,
+  );
+  expect([await start(), await doctor()]).toEqual([[], []]);
+});
