@@ -28,6 +28,16 @@ test.each([
     /Unknown argument `typo`/,
     () => acrossOrganizations(() => db.user.findMany({ where: { passwordHash: CANARY, typo: 1 } })),
   ],
+  [
+    "a value that PostgreSQL refuses through Prisma",
+    /invalid input syntax for type uuid/,
+    () => db.session.findUnique({ where: { id: CANARY } }),
+  ],
+  [
+    "a value that it refuses in a raw statement",
+    /invalid input syntax for type uuid/,
+    () => db.$queryRaw`select ${CANARY}::uuid`,
+  ],
   ["text that is not JSON", /Unexpected token/, async () => JSON.parse(CANARY)],
 ])("%s is explained without its content", async (_, explanation, fail) => {
   const error = await fail().catch((error) => error);
