@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { get } from "node:http";
 import { expect, test } from "./support/fixtures";
 import * as ui from "./support/steps";
 
@@ -45,4 +47,15 @@ test("the not-found page runs under the policy", async ({ page, browserErrors })
   await page.goto("/no/such/page");
   await ui.press(ui.link(page, "Go to the start"));
   await expect(page).toHaveURL("/login");
+});
+
+test("a client that offers HTTP/2, as Java's does, is answered in HTTP/1.1", async ({
+  baseURL,
+}) => {
+  const headers = { Connection: "Upgrade", Upgrade: "h2c" };
+  const [response] = await once(
+    get(`${baseURL}/api/health`, { headers, agent: false }),
+    "response",
+  );
+  expect(response.resume().statusCode).toBe(200);
 });

@@ -59,7 +59,8 @@ export async function openWebServer(
         dir,
         hostname: options.host.includes(":") ? `[${options.host}]` : options.host,
         port: options.port,
-        httpServer: server,
+        // Next hangs up on any upgrade but hot reloading's, and Java's client offers HTTP/2 in one.
+        httpServer: options.isDev ? server : createServer(),
       });
       await app.prepare();
       // Next goes on to load every route, and holds the event loop for seconds. A connection that
