@@ -17,6 +17,7 @@ export async function chooseOrganizations(
   const chosen =
     all.find(({ id }) => id === wanted) ??
     all.find(({ name }) => name?.toLowerCase() === wanted.toLowerCase());
-  if (!chosen) throw new OperatorError(`There is no organization "${wanted}".`);
+  if (!chosen)
+    throw new OperatorError(`There is no organization "${wanted}". Give its id or its name.`);
   return [chosen];
 }

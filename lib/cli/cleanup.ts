@@ -12,7 +12,7 @@ export function cleanupCommand(program: Command): void {
     .command("cleanup")
     .description("purge the entries that are past their organization's retention period")
     .option("--dry-run", "only say what would be purged")
-    .option("--org <id>", "one organization (default: all)")
+    .option("--org <id>", "one organization, by id or name (default: all)")
     .action(({ dryRun = false, org }: { dryRun?: boolean; org?: string }, command: Command) =>
       withApplication(settingsOf(command), async ({ sealer }) => {
         const { pool, vault } = runtime();

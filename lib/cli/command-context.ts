@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
+import path from "node:path";
 import type { Command } from "commander";
 import type { Pool } from "pg";
 import type { Actor } from "../audit/capture/context";
@@ -7,13 +9,26 @@ import { createPool } from "../db/connect";
 import { openDatabase, type Database } from "../db/open-database";
 import { prepareDatabase } from "../db/prepare-database";
 import { openRuntime, runtime } from "../db/runtime";
+import { OperatorError } from "../operator-error";
 import { readSettings, type SettingOverrides, type Settings } from "../settings";
 
 const OWNER_CONNECTIONS = 4;
 
-export function settingsOf(command: Command, overrides: SettingOverrides = {}): Settings {
+/** For the commands that may make the embedded database. */
+export function setUpSettingsOf(command: Command, overrides: SettingOverrides = {}): Settings {
   const { dataDir } = command.optsWithGlobals<{ dataDir?: string }>();
   return readSettings({ TRAILBOOK_DATA_DIR: dataDir, ...overrides });
+}
+
+/** In the wrong folder, a command would otherwise make an empty database and find it intact. */
+export function settingsOf(command: Command): Settings {
+  const settings = setUpSettingsOf(command);
+  const { DATABASE_URL: url, TRAILBOOK_DATA_DIR: dataDir } = settings;
+  if (!url && !existsSync(path.join(dataDir, "postgres")))
+    throw new OperatorError(
+      `There is no database in ${dataDir}. Pass --data-dir, set DATABASE_URL, or make one with "start".`,
+    );
+  return settings;
 }
 
 /** Runs `work` with the database up, whether or not a server is running on it. */

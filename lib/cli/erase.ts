@@ -114,7 +114,7 @@ export function eraseCommand(program: Command): void {
       "a user: what identifies them as an actor, and their own record",
     )
     .option("--record <type:id>", "a record, such as contact:0193…: its name and values")
-    .option("--org <id>", "one organization (default: all)")
+    .option("--org <id>", "one organization, by id or name (default: all)")
     .option("--reason <text>", "kept in the erasure's entry, so leave their name out of it")
     .option("--dry-run", "only say what would be erased")
     .action((options: EraseOptions, command: Command) =>

@@ -65,7 +65,7 @@ export function logCommand(program: Command): void {
   log
     .command("accept-restore")
     .description("go on sealing after you restored a backup; the loss is recorded in the trail")
-    .option("--org <id>", "one organization (default: all)")
+    .option("--org <id>", "one organization, by id or name (default: all)")
     .action(({ org }: { org?: string }, command: Command) =>
       withApplication(settingsOf(command), (application) => acceptRestore(org, application)),
     );

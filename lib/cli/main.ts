@@ -1,6 +1,9 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import { Command } from "commander";
 import { Refusal } from "../access/refusal";
 import { OperatorError } from "../operator-error";
+import { PROJECT_ROOT } from "../project.js";
 import { attachCommands } from "./attach";
 import { cleanupCommand } from "./cleanup";
 import { dbUrlCommand } from "./db-url";
@@ -13,8 +16,13 @@ import { startCommand } from "./start";
 import { usersCommand } from "./users";
 import { verifyCommand } from "./verify";
 
+const { version } = JSON.parse(readFileSync(path.join(PROJECT_ROOT, "package.json"), "utf8")) as {
+  version: string;
+};
+
 const program = new Command("trailbook")
   .description("An audit trail for Next.js and Prisma applications")
+  .version(version)
   .option("--data-dir <folder>", "where the database and secrets are kept (default: .trailbook)")
   .configureHelp({ showGlobalOptions: true });
 

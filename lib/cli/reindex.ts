@@ -10,7 +10,7 @@ export function reindexCommand(program: Command): void {
     .description(
       "make the search index anew from the entries; searching works meanwhile, but slowly",
     )
-    .option("--org <id>", "one organization (default: all)")
+    .option("--org <id>", "one organization, by id or name (default: all)")
     .action(({ org }: { org?: string }, command: Command) =>
       withApplication(settingsOf(command), async ({ owner, sealer }) => {
         await sealer.drain();

@@ -8,7 +8,7 @@ import { runJobs } from "../server/jobs";
 import { serveMetrics } from "../server/metrics/serve-metrics";
 import { openPlaceFile } from "../server/place-file";
 import { openWebServer } from "../server/web-server";
-import { settingsOf, withApplication, type Application } from "./command-context";
+import { setUpSettingsOf, withApplication, type Application } from "./command-context";
 
 interface StartOptions {
   port?: string;
@@ -41,7 +41,7 @@ function announce(host: string, port: number, demo: Demo | undefined): void {
 }
 
 async function start(options: StartOptions, command: Command): Promise<void> {
-  const settings = settingsOf(command, { PORT: options.port, TRAILBOOK_HOST: options.host });
+  const settings = setUpSettingsOf(command, { PORT: options.port, TRAILBOOK_HOST: options.host });
   const { PORT: port, TRAILBOOK_HOST: host, TRAILBOOK_TRUSTED_PROXIES: trustedProxies } = settings;
   log.level = settings.TRAILBOOK_LOG_LEVEL;
   const isDev = options.dev ?? false;

@@ -4,7 +4,7 @@ import { z } from "zod";
 import { createAdmin } from "../access/create-admin";
 import { generatePassword, passwordSchema } from "../access/passwords";
 import { OperatorError } from "../operator-error";
-import { operatorActor, settingsOf, withApplication } from "./command-context";
+import { operatorActor, setUpSettingsOf, withApplication } from "./command-context";
 
 const name = z.string().trim().min(1, "It is empty.").max(200, "Use at most 200 characters.");
 
@@ -27,10 +27,12 @@ async function createUser(given: { passwordStdin?: boolean }, command: Command):
   const parsed = optionsSchema.safeParse({ ...given, password });
   if (!parsed.success) {
     const [issue] = parsed.error.issues;
-    throw new OperatorError(`The ${String(issue?.path[0])} is not valid. ${issue?.message}`);
+    const field = String(issue?.path[0]);
+    const subject = field === "password" ? "The password" : `--${field.replace("Id", "-id")}`;
+    throw new OperatorError(`${subject} is not valid. ${issue?.message}`);
   }
   const { email, org, orgId, name = email } = parsed.data;
-  const organizationId = await withApplication(settingsOf(command), () =>
+  const organizationId = await withApplication(setUpSettingsOf(command), () =>
     createAdmin({ email, name, password, organization: org, organizationId: orgId }, operatorActor),
   );
   console.log(`Created ${email} as an admin of ${org}.`);
@@ -45,7 +47,7 @@ export function usersCommand(program: Command): void {
     .command("create")
     .description("make an admin, and the organization if it is new")
     .requiredOption("--email <email>", "what they sign in with")
-    .requiredOption("--org <name>", "their organization")
+    .requiredOption("--org <name>", "their organization, by name or id")
     .option("--org-id <id>", "for a new organization: the id that it has in your tenant column")
     .option("--name <name>", "their name (default: the email)")
     .option("--password-stdin", "read the password from standard input instead of generating one")

@@ -52,6 +52,14 @@ async function readText(file: string): Promise<string> {
   ).decode(bytes);
 }
 
+/** As `readText`, but streamed. A pipe cannot be looked into first, and is taken for UTF-8. */
+async function* readLines(file: string): AsyncGenerator<string> {
+  const handle = await open(file);
+  const start = Buffer.alloc(1);
+  if ((await handle.stat()).isFile()) await handle.read(start, 0, 1, 0);
+  yield* handle.readLines({ encoding: start[0] === 0xff ? "utf16le" : "utf8" });
+}
+
 async function readKey(given: string): Promise<VerifierKey> {
   const key = parseVerifierKey(existsSync(given) ? await readText(given) : given);
   if (!key)
@@ -67,9 +75,8 @@ async function checkBundle(file: string, key: string | undefined): Promise<void>
       "--bundle needs --key. Take the key from a source that you trust, not from the bundle's sender.",
     );
   const verifierKey = await readKey(key);
-  const handle = await open(file).catch(unreadable(file));
   const { findings, checked } = await verifyBundle(
-    handle.readLines(),
+    readLines(file),
     verifierKey,
     progress("Checked"),
   ).catch(unreadable(file));
@@ -114,7 +121,7 @@ export function verifyCommand(program: Command): void {
   program
     .command("verify")
     .description("check that no entry was changed, removed or slipped in; exits 1 if one was")
-    .option("--org <id>", "one organization (default: all)")
+    .option("--org <id>", "one organization, by id or name (default: all)")
     .option("--checkpoint <file>", "also check that the log continues a checkpoint that you kept")
     .option("--bundle <file>", "check an exported bundle instead, with no database")
     .option("--key <key>", "the verifier key, or a file that holds it")
