@@ -3,6 +3,7 @@ import { ArrowRight, Lock } from "lucide-react";
 import type { ReactNode } from "react";
 import { diffList, newText, oldText } from "@/lib/audit/describe/changes";
 import type { Change } from "@/lib/audit/entry";
+import { ReadableValue } from "./readable-value";
 
 const MARK = "rounded box-decoration-clone px-1 py-px [unicode-bidi:isolate]";
 
@@ -82,7 +83,14 @@ export function ChangeValues({
   const [before, after] = fromDifference(oldText(change), newText(change), maxLength);
   return (
     <span>
-      {change.op !== "add" && (before ? <Removed>{before}</Removed> : <Nothing />)}
+      {change.op !== "add" &&
+        (before ? (
+          <Removed>
+            <ReadableValue text={before} beside={after} />
+          </Removed>
+        ) : (
+          <Nothing />
+        ))}
       {change.op === "update" && (
         <ArrowRight
           role="img"
@@ -90,7 +98,14 @@ export function ChangeValues({
           className="mx-1 inline size-3 align-[-1px] text-muted"
         />
       )}
-      {change.op !== "remove" && (after ? <Added>{after}</Added> : <Nothing />)}
+      {change.op !== "remove" &&
+        (after ? (
+          <Added>
+            <ReadableValue text={after} beside={before} />
+          </Added>
+        ) : (
+          <Nothing />
+        ))}
     </span>
   );
 }

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import { diffList, fieldLabel, newText, oldText } from "@/lib/audit/describe/changes";
 import type { Change, Entry } from "@/lib/audit/entry";
 import { Added, Nothing, Removed } from "../change-values";
+import { ReadableValue } from "../readable-value";
 import { sortedChanges } from "../shown-changes";
 import { diffWords, WordDiff } from "./word-diff";
 
@@ -14,14 +15,20 @@ const OMISSIONS: Record<NonNullable<Change["omitted"]>, string> = {
 };
 
 function Side({ change, side }: { change: Change; side: "before" | "after" }): ReactNode {
-  const text = side === "before" ? oldText(change) : newText(change);
+  const [before, after] = [oldText(change), newText(change)];
+  const [text, beside] = side === "before" ? [before, after] : [after, before];
   if (!text) return <Nothing />;
   const Mark = side === "before" ? Removed : Added;
   const parts = diffWords(change.old_value, change.new_value);
   if (parts) return <WordDiff parts={parts} side={side} />;
   const list = diffList(change);
   // A list that was only reordered has no items to single out.
-  if (!list || list.added.length + list.removed.length === 0) return <Mark>{text}</Mark>;
+  if (!list || list.added.length + list.removed.length === 0)
+    return (
+      <Mark>
+        <ReadableValue text={text} beside={beside} />
+      </Mark>
+    );
   const [moved, sign] = side === "before" ? [list.removed, "−"] : [list.added, "+"];
   return (
     <ul className="space-y-0.5">

@@ -11,6 +11,7 @@ import { Dialog } from "../../ui/dialog";
 import { Problem } from "../../ui/problem";
 import { useAction } from "../../ui/use-action";
 import { Added, fromDifference, Nothing, Removed } from "../change-values";
+import { ReadableValue } from "../readable-value";
 import { compareFields } from "../shown-changes";
 import { useTrailActions } from "../trail-actions";
 
@@ -24,7 +25,13 @@ function StepValues({ step: { now, restored, note, status } }: { step: UndoStep 
         <span className="block wrap-anywhere">
           {now !== undefined && (
             <>
-              {now ? <Removed>{before}</Removed> : <Nothing />}
+              {now ? (
+                <Removed>
+                  <ReadableValue text={before} beside={after} />
+                </Removed>
+              ) : (
+                <Nothing />
+              )}
               <ArrowRight
                 role="img"
                 aria-label="becomes"
@@ -32,7 +39,13 @@ function StepValues({ step: { now, restored, note, status } }: { step: UndoStep 
               />
             </>
           )}
-          {restored ? <Added>{after}</Added> : <Nothing />}
+          {restored ? (
+            <Added>
+              <ReadableValue text={after} beside={before} />
+            </Added>
+          ) : (
+            <Nothing />
+          )}
         </span>
       )}
       {note && (

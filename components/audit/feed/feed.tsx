@@ -3,6 +3,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { countOf } from "@/lib/audit/describe/words";
 import { MAX_ENTRIES } from "@/lib/audit/export/pdf/content";
+import type { Total } from "@/lib/audit/query/count-entries";
 import { QueryError } from "@/lib/audit/query/query-error";
 import type { Reader } from "@/lib/audit/query/reader";
 import { toParameters } from "@/lib/audit/query/to-parameters";
@@ -25,6 +26,12 @@ import { loadFeed } from "./load-feed";
 
 const TOO_MANY_FOR_PDF = `For a PDF report, narrow the filter to ${countOf(MAX_ENTRIES, "entry", "entries")}.`;
 const HIDDEN_AT_FIRST = "address";
+
+function totalText({ count, isExact }: Total): string {
+  if (isExact) return countOf(count, "entry", "entries");
+  // Counting can stop before it reaches the first match.
+  return count > 0 ? `${count.toLocaleString("en-US")}+ entries` : "Not counted";
+}
 
 export async function Feed({
   reader,
@@ -107,9 +114,7 @@ export async function Feed({
                 previous={{ label: "Newer", href: pageAt(feed.newerCursor) }}
                 next={{ label: "Older", href: pageAt(feed.olderCursor) }}
               >
-                {total.isExact
-                  ? countOf(total.count, "entry", "entries")
-                  : `${total.count.toLocaleString("en-US")}+ entries`}
+                {totalText(total)}
               </Pager>
             </>
           )}

@@ -10,6 +10,7 @@ import { Skeleton } from "../../ui/skeleton";
 import { formatIn, Time, useZone, ZoneName } from "../../ui/time";
 import { Nothing } from "../change-values";
 import { withQuery } from "../paths";
+import { ReadableValue } from "../readable-value";
 import { compareFields } from "../shown-changes";
 import { useApi } from "../use-api";
 
@@ -34,9 +35,10 @@ function textOf(field?: Field): string {
   return field?.label ?? valueText(field?.value ?? null);
 }
 
-function Value({ field }: { field?: Field }): ReactNode {
+function Value({ field, beside }: { field?: Field; beside?: Field }): ReactNode {
   if (field && !field.is_known) return <span className="text-muted italic">unknown: not kept</span>;
-  return textOf(field) || <Nothing />;
+  const text = textOf(field);
+  return text ? <ReadableValue text={text} beside={textOf(beside)} /> : <Nothing />;
 }
 
 function Comparison({ then, today }: { then: PastState; today: PastState }): ReactNode {
@@ -93,7 +95,7 @@ function Comparison({ then, today }: { then: PastState; today: PastState }): Rea
                     )}
                   </th>
                   <td>
-                    {then.exists && <Value field={past} />}
+                    {then.exists && <Value field={past} beside={present} />}
                     {past?.set_by && (
                       <div className="text-xs text-muted">
                         {past.set_by.actor},{" "}
@@ -105,7 +107,7 @@ function Comparison({ then, today }: { then: PastState; today: PastState }): Rea
                       </div>
                     )}
                   </td>
-                  <td>{today.exists && <Value field={present} />}</td>
+                  <td>{today.exists && <Value field={present} beside={past} />}</td>
                 </tr>
               ))}
             </tbody>
