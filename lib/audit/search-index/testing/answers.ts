@@ -80,7 +80,7 @@ export async function expectPlainAnswers(
   await inPoolTransaction(
     reader.pool,
     async (client) => {
-      for await (const part of exportParts(client, reader.scope, filter))
+      for await (const part of exportParts(client, reader.scope, filter, 3))
         exported.push(
           ...(
             await client.query(
