@@ -45,3 +45,16 @@ test("an earlier version's function is replaced without a warning", async () => 
   );
   expect([await start(), await doctor()]).toEqual([[], []]);
 });
+
+test("a table's own update function that was replaced is reported and restored", async () => {
+  const { rows } = await owner.query(
+    "select tgfoid::regproc::text as name from pg_trigger where tgrelid = 'trailbook.contacts'::regclass and tgname = 'trailbook_update'",
+  );
+  await owner.query(
+    `create or replace function ${rows[0].name}() returns trigger language plpgsql as 'begin return null; end'`,
+  );
+  const told = [expect.stringMatching(/trailbook_update on .*contacts.* has been altered/)];
+  expect(await doctor()).toEqual(told);
+  expect(await start()).toEqual(told);
+  expect([await doctor(), await start()]).toEqual([[], []]);
+});

@@ -14,6 +14,8 @@ interface InstalledTrigger {
   function: string;
   argument: Buffer;
   definition: string;
+  /** Known for a table's own update function only. */
+  hasOtherBody: boolean | null;
 }
 
 const TRAIL_TRIGGERS = [
@@ -27,7 +29,8 @@ const TRAIL_TRIGGERS = [
 async function triggersOn(owner: ClientBase, table: string): Promise<InstalledTrigger[]> {
   const { rows } = await owner.query<InstalledTrigger>(
     `select tgname as name, tgenabled in ('O', 'A') as enabled, proname as function, tgargs as argument,
-       lower(pg_get_triggerdef(pg_trigger.oid)) as definition
+       lower(pg_get_triggerdef(pg_trigger.oid)) as definition,
+       obj_description(tgfoid, 'pg_proc') <> encode(sha256(convert_to(prosrc, 'UTF8')), 'hex') as "hasOtherBody"
      from pg_trigger join pg_proc on pg_proc.oid = tgfoid
      where tgrelid = to_regclass($1)`,
     [table],
@@ -76,7 +79,11 @@ export async function findTriggerFaults(owner: ClientBase): Promise<TriggerFault
       const trigger = triggers.find((candidate) => candidate.name === name);
       if (!trigger) report(table, name, "is missing");
       else if (!trigger.enabled) report(table, name, "is disabled");
-      else if (!firesOn(trigger, event) || !followsPolicy(trigger, policy)) {
+      else if (
+        !firesOn(trigger, event) ||
+        !followsPolicy(trigger, policy) ||
+        trigger.hasOtherBody
+      ) {
         report(table, name, "has been altered");
       }
     }

@@ -171,11 +171,13 @@ export async function installUpdateFunction(
     [name, body],
   );
   if (rowCount) return;
+  // The body is rightly out of date after a migration, so only its hash tells that it was replaced.
   await owner.query(
     `create or replace function ${name}() returns trigger language plpgsql security definer
      set search_path = pg_catalog, pg_temp set timezone = 'UTC' set datestyle = 'ISO' set intervalstyle = 'postgres'
      set bytea_output = 'hex' set extra_float_digits = 1 set plan_cache_mode = force_generic_plan set jit = off
      as ${escapeLiteral(body)};
-     revoke all on function ${name} from public`,
+     revoke all on function ${name} from public;
+     comment on function ${name} is '${createHash("sha256").update(body).digest("hex")}'`,
   );
 }
