@@ -99,3 +99,16 @@ test("dragging across the histogram narrows the feed to those days", async ({ pa
   await ui.expectRows(page, ["Day 06", "Day 04"]);
   expect(ui.queryOf(page)).toEqual({ from: "2024-03-04", to: "2024-03-07", tz: "UTC" });
 });
+
+test("a total that was capped says so, and so does the histogram", async ({ page, org }) => {
+  const names = Array.from({ length: 2100 }, (_, index) => `Grace Hopper ${index}`);
+  await org.addContacts(names);
+  // Until they are indexed, they are all counted.
+  await expect(async () => {
+    await ui.openFeed(page, { q: '"grace hopper"' });
+    expect(await ui.pager(page).innerText()).toContain("2,000+ entries");
+  }).toPass({ timeout: 90_000 });
+  await expect(ui.main(page)).toContainText("Older ones are not charted.");
+  await ui.openFeed(page, { q: "grace hopper" });
+  await expect(ui.pager(page)).toContainText("2,100 entries");
+});

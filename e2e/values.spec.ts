@@ -63,3 +63,10 @@ test("names that look like formulas are downloaded as text", async ({ page, org 
   );
   expect(rows.flatMap(Object.values).filter((cell) => /^[=+\-@]/.test(cell))).toEqual([]);
 });
+
+test("a timestamp is shown as people read it, and exactly on hover", async ({ page, org }) => {
+  const contact = await org.add("contact", { name: "Grace" });
+  await org.change("contact", contact, { notes: "2026-03-01T23:30:05.25-02:00" });
+  await page.goto(`/contacts/${contact.id}?tab=activity`);
+  await expect(page.getByTitle("2026-03-01T23:30:05.25-02:00")).toHaveText("Mar 2, 2026, 01:30:05");
+});

@@ -127,3 +127,16 @@ test.describe("an admin", () => {
     await expect(banner).toBeHidden();
   });
 });
+
+test("the sidebar shows the current page's link, however low it lies", async ({
+  page,
+  org,
+  signIn,
+}) => {
+  await signIn(org.admin.email);
+  await page.setViewportSize({ width: 1280, height: 600 });
+  await page.goto("/organization");
+  await expect(page.getByRole("banner").getByRole("link", { name: "Organization" })).toBeInViewport(
+    { ratio: 1 },
+  );
+});

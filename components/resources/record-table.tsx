@@ -1,10 +1,14 @@
+import clsx from "clsx";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import type { FormField } from "@/lib/resources/form";
+import type { Control, FormField } from "@/lib/resources/form";
 import type { RecordView } from "@/lib/resources/read-records";
 import { FieldValue } from "./field-value";
 
 const SHOWN_ITEMS = 2;
+
+const isLong = (control: Control): boolean =>
+  control.kind === "text" && (control.inputMode === "email" || control.inputMode === "url");
 
 interface RecordTableProps {
   path: string;
@@ -27,8 +31,8 @@ export function RecordTable({
         <thead className="border-b bg-canvas text-xs text-muted">
           <tr className="*:px-3 *:py-2 *:font-medium">
             <th>{nameLabel}</th>
-            {columns.map(({ name, label }, index) => (
-              <th key={name} className={visibility(index)}>
+            {columns.map(({ name, label, control }, index) => (
+              <th key={name} className={clsx(visibility(index), isLong(control) && "md:w-[28%]")}>
                 {label}
               </th>
             ))}

@@ -2,7 +2,7 @@
 
 import Link from "next/link";
 import { usePathname } from "next/navigation";
-import type { ReactNode } from "react";
+import { useEffect, useRef, type ReactNode } from "react";
 
 export function NavLink({
   href,
@@ -15,8 +15,19 @@ export function NavLink({
 }): ReactNode {
   const pathname = usePathname();
   const isCurrent = covers.some((path) => `${pathname}/`.startsWith(`${path}/`));
+  const link = useRef<HTMLAnchorElement>(null);
+  // On a laptop the last links lie below the sidebar's edge.
+  useEffect(() => {
+    const list = link.current?.closest("nav");
+    if (!isCurrent || !link.current || !list) return;
+    // Not scrollIntoView, after which Tab would start from here and miss the skip link.
+    const hidden =
+      link.current.getBoundingClientRect().bottom - list.getBoundingClientRect().bottom;
+    if (hidden > 0) list.scrollTop += hidden + link.current.offsetHeight;
+  }, [isCurrent]);
   return (
     <Link
+      ref={link}
       href={href}
       prefetch={false}
       aria-current={isCurrent ? "page" : undefined}

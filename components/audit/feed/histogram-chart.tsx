@@ -112,10 +112,17 @@ export function HistogramChart({
           </div>
         ))}
       </div>
-      <div className="mt-1 flex justify-between gap-2 text-xs text-muted tabular-nums">
-        <span className="max-sm:hidden">{format(bars[0]?.from)}</span>
-        <span className={clsx(selection && "font-medium text-ink")}>{caption}</span>
-        <span className="max-sm:hidden">{format(bars.at(-1)?.from)}</span>
+      <div className="mt-1 flex flex-wrap justify-between gap-x-2 text-xs text-muted tabular-nums">
+        <span>{format(bars[0]?.from)}</span>
+        <span
+          className={clsx(
+            "max-sm:order-last max-sm:w-full max-sm:text-center",
+            selection && "font-medium text-ink",
+          )}
+        >
+          {caption}
+        </span>
+        <span>{format(bars.at(-1)?.from)}</span>
       </div>
     </div>
   );
