@@ -3,6 +3,8 @@ import type { NextConfig } from "next";
 const config: NextConfig = {
   poweredByHeader: false,
   agentRules: false,
+  // At the left it covers the account menu.
+  devIndicators: { position: "bottom-right" },
   // `.ci/run` checks the types; doing it again would only slow a first start.
   typescript: { ignoreBuildErrors: true },
   // `npm run dev` would print each action's arguments, and with them a webhook's secret.
