@@ -23,7 +23,14 @@ export class Installation {
     const child = spawn(process.execPath, ["lib/cli/trailbook.js", ...args], {
       cwd: PROJECT_ROOT,
       // The zone of no browser in the tests, so that a mix-up of zones shows.
-      env: { ...process.env, TZ: "America/St_Johns", TRAILBOOK_DATA_DIR: this.dataDir, ...env },
+      env: {
+        ...process.env,
+        // Playwright sets it, and beside a caller's NO_COLOR it makes Node warn.
+        FORCE_COLOR: undefined,
+        TZ: "America/St_Johns",
+        TRAILBOOK_DATA_DIR: this.dataDir,
+        ...env,
+      },
     });
     const output = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"]) {
