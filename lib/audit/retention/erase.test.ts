@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { withIntent } from "../capture/context";
+import { recordEvents } from "../external/record-events";
 import { proveEntry } from "../integrity/prove-entry";
 import { checkProof } from "../integrity/testing/outside-verifier";
 import { createSealedTrail, daysAgo } from "../integrity/testing/sealed-trail";
@@ -270,4 +271,23 @@ test("the application's role cannot erase", async () => {
   await expect(
     org.as(() => erase(pool, vault, { subject: { id: "a" }, dryRun: false })),
   ).rejects.toThrow(/permission denied/);
+});
+
+test.each([
+  ["email_verified_at", "2026-03-01"],
+  ["email_template_id", "0193a5c2-7b1e-7c3d-9f20-5a6b7c8d9e0f"],
+  ["phone_country_code", "+351"],
+])("a shared %s does not cost another record its values", async (field, new_value) => {
+  const org = await newOrg();
+  const events = ["leaver", "stayer"].map((resource_id) => ({
+    action: "updated",
+    resource_type: "customer",
+    resource_id,
+    changes: [{ field, new_value }],
+  }));
+  await org.as(() => recordEvents(pool, JSON.stringify({ events })));
+  await seal();
+  await org.erase({ type: "customer", id: "leaver" });
+  expect((await org.entries("resource_id=leaver"))[0].changes).not.toMatchObject([{ new_value }]);
+  expect((await org.entries("resource_id=stayer"))[0].changes).toMatchObject([{ new_value }]);
 });

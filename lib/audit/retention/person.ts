@@ -3,6 +3,8 @@ import { valueIn, type Slot, type StoredEntry } from "../integrity/erasable";
 import type { Queryable } from "../integrity/stored-tree";
 
 const SHORTEST_TRACE = 4;
+const FEWEST_PHONE_DIGITS = 6;
+const DATE_OR_UUID = /^(\d{4}-\d\d-\d\d($|[T ]\d\d:)|[\da-f]{8}(-[\da-f]{4}){4})/i;
 
 /** Whose data to erase. An actor's own record, which has the same id, is erased with them. */
 export interface Subject {
@@ -25,6 +27,12 @@ export interface Traces {
   names: string[];
   /** Emails and phone numbers, which no namesake shares. */
   addresses: string[];
+}
+
+/** A field such as `email_verified_at` or `phone_country_code` holds a value that other people share. */
+function looksLikeAddress(text: string): boolean {
+  if (text.includes("@")) return true;
+  return text.replace(/\D/g, "").length >= FEWEST_PHONE_DIGITS && !DATE_OR_UUID.test(text);
 }
 
 export async function findTraces(
@@ -51,7 +59,7 @@ export async function findTraces(
   const usable = rows.filter(({ trace }) => trace && !/^\[.*\]$/.test(trace));
   const traces = (isAddress: boolean): string[] =>
     usable
-      .filter((row) => row.is_address === isAddress && (!isAddress || /@|\d{3}/.test(row.trace)))
+      .filter((row) => row.is_address === isAddress && (!isAddress || looksLikeAddress(row.trace)))
       .map(({ trace }) => trace.toLowerCase());
   return { names: traces(false), addresses: traces(true) };
 }
