@@ -4,7 +4,7 @@ import { prepareDatabase } from "../../db/prepare-database";
 import { TEST_SECRET } from "../../db/testing/test-database";
 import { createHost, entriesOf, newValues } from "./testing/host";
 
-const { sql, table, ownerUrl } = await createHost();
+const { sql, table, attach, ownerUrl } = await createHost();
 
 /** Alters a table under a connection that has cached its plans, and returns the entries of its next writes. */
 async function writeAfter(alterations, { set = "n = n + 1", org = "a" } = {}) {
@@ -54,6 +54,14 @@ test("with the key dropped, writes are still recorded", async () => {
 
 test("with the tenant column dropped, writes are recorded as unassigned", async () => {
   expect((await writeAfter(["drop shop"], { org: "unassigned" })).resource_id).toBe("2");
+});
+
+test("a table that is renamed and attached under its new name keeps its secrets", async () => {
+  const name = await table("id int primary key, hidden text", { secret: ["hidden"] });
+  await sql(`alter table ${name} rename to renamed; alter table renamed rename hidden to plain`);
+  await attach("public.renamed");
+  await sql("insert into renamed values (1, 'hush')");
+  expect(newValues((await entriesOf("renamed"))[0])).toMatchObject({ plain: "[redacted]" });
 });
 
 test("a migration that is undone after a restart breaks no write", async () => {

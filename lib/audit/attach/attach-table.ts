@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ClientBase } from "pg";
-import { findTriggerFaults } from "../capture/check-capture";
+import { findTriggerFaults, parseArgument } from "../capture/check-capture";
 import type { RowTablePolicy } from "../capture/table-policy";
 import { installedPolicies, installTriggers, removeTriggers } from "../capture/triggers";
 import { choosePolicy, partitionPolicy, type AttachOptions } from "./choose-policy";
-import { AttachError, describeTable, resolveTable } from "./describe-table";
+import { AttachError, describeTable, resolveTable, type Relation } from "./describe-table";
 
 async function rowPolicies(owner: ClientBase): Promise<RowTablePolicy[]> {
   return [...(await installedPolicies(owner)).values()].filter((policy) => "type" in policy);
@@ -14,18 +14,30 @@ async function exists(owner: ClientBase, table: string): Promise<boolean> {
   return (await owner.query("select where to_regclass($1) is not null", [table])).rowCount === 1;
 }
 
+/** A table that has been renamed is listed under its old name, but its triggers still hold its policy. */
+async function policyOnTrigger(
+  owner: ClientBase,
+  table: string,
+): Promise<RowTablePolicy | undefined> {
+  const { rows } = await owner.query<{ argument: Buffer }>(
+    "select tgargs as argument from pg_trigger where tgrelid = $1::regclass and tgname = 'trailbook_insert'",
+    [table],
+  );
+  return rows[0] && (parseArgument(rows[0].argument) as RowTablePolicy | undefined);
+}
+
 /** Secrets that were declared before stay secret, under their present names: leaving out a flag must not expose them. */
 async function earlierSecrets(
   owner: ClientBase,
   earlier: RowTablePolicy | undefined,
-  columns: string[],
+  { table, numbers }: Relation,
 ): Promise<string[]> {
   if (!earlier) return [];
   const { rows } = await owner.query<{ policy: RowTablePolicy }>(
     "select trailbook_audit.follow_renames($1, $2::regclass) as policy",
-    [earlier, earlier.table],
+    [earlier, table],
   );
-  return Object.keys(rows[0]?.policy.rules ?? {}).filter((name) => columns.includes(name));
+  return Object.keys(rows[0]?.policy.rules ?? {}).filter((name) => Object.hasOwn(numbers, name));
 }
 
 /** Starts auditing a table, or brings its triggers up to date. Call it inside a transaction. */
@@ -37,11 +49,11 @@ export async function attachTable(
   const facts = await describeTable(owner, given);
   const installed = await rowPolicies(owner);
   const own = installed.filter(({ attached }) => attached?.root === facts.table);
-  const kept = await earlierSecrets(
-    owner,
-    own.find(({ table }) => table === facts.table),
-    Object.keys(facts.numbers),
-  );
+  const listed = own.find(({ table }) => table === facts.table);
+  const kept = [
+    ...(await earlierSecrets(owner, listed, facts)),
+    ...(await earlierSecrets(owner, await policyOnTrigger(owner, facts.table), facts)),
+  ];
   const policy = choosePolicy(facts, { ...options, secret: [...kept, ...(options.secret ?? [])] });
 
   for (const other of installed.filter(

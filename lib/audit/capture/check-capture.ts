@@ -45,17 +45,21 @@ function firesOn({ name, definition }: InstalledTrigger, event: string): boolean
   );
 }
 
-function followsPolicy(trigger: InstalledTrigger, policy: TablePolicy): boolean {
+/** The policy in a trigger's `tgargs`; undefined if it is not JSON. */
+export function parseArgument(argument: Buffer): unknown {
   try {
     // Each argument ends with a NUL.
-    const argument: unknown = JSON.parse(trigger.argument.subarray(0, -1).toString());
-    return (
-      trigger.function === captureFunction(policy, trigger.name) &&
-      isDeepStrictEqual(argument, policy)
-    );
+    return JSON.parse(argument.subarray(0, -1).toString());
   } catch {
-    return false;
+    return undefined;
   }
+}
+
+function followsPolicy(trigger: InstalledTrigger, policy: TablePolicy): boolean {
+  return (
+    trigger.function === captureFunction(policy, trigger.name) &&
+    isDeepStrictEqual(parseArgument(trigger.argument), policy)
+  );
 }
 
 // Dropping old partitions is routine.
