@@ -30,6 +30,16 @@ const changeSchema = z.strictObject({
   new_value: z.unknown().optional(),
 });
 
+// zod drops this key, so what is under it would reach the database with no limit checked.
+const metadataSchema = z.preprocess(
+  (value, context) => {
+    if (Object.hasOwn(Object(value), "__proto__"))
+      context.addIssue({ code: "custom", message: "cannot have the key __proto__" });
+    return value;
+  },
+  z.record(z.string(), z.unknown(), "must be an object"),
+);
+
 const eventSchema = z.strictObject({
   action: name,
   resource_type: name,
@@ -44,7 +54,7 @@ const eventSchema = z.strictObject({
       .array(changeSchema, "must be a list of {field, old_value, new_value}")
       .max(MAX_CHANGES, `has more than ${MAX_CHANGES} items`),
   ).nullish(),
-  metadata: z.record(z.string(), z.unknown(), "must be an object").nullish(),
+  metadata: metadataSchema.nullish(),
   occurred_at: z.iso
     .datetime({
       offset: true,
