@@ -243,3 +243,27 @@ test("a credential does not follow the stream to another receiver", async () => 
   await set({ url: other.url });
   await expect(run("test")).rejects.toThrow(/cannot be decrypted/);
 });
+
+test("one organization's backlogs do not keep another's stream waiting", async () => {
+  const busy = await setUp();
+  for (const name of numbered(7))
+    await as(busy.org.admin).create("log-streams", {
+      name,
+      url: busy.receiver.url,
+      filter: "type:contact",
+      sendsCheckpoints: false,
+    });
+  const quiet = await setUp();
+  await busy.add(...numbered(400));
+  await quiet.add("A");
+  let sentBefore;
+  quiet.receiver.answer = () => {
+    sentBefore = busy.receiver.names();
+    return 200;
+  };
+  await deliver();
+  await deliver();
+  expect(quiet.receiver.names()).toEqual(["A"]);
+  expect(sentBefore).not.toContain("c399");
+  expect(busy.receiver.names()).toHaveLength(8 * 400);
+});

@@ -79,7 +79,8 @@ async function deliverOnce(id: string, stop: AbortSignal): Promise<void> {
   });
   if (!stream) return;
   const outcome = await advance(stream, stop).then(
-    (progress) => ({ ...progress, failures: 0, lastError: null }),
+    // The time puts it behind the streams that have waited longer.
+    (progress) => ({ ...progress, failures: 0, lastError: null, nextAttemptAt: new Date() }),
     (error: Error) => {
       const failures = stream.failures + 1;
       return stop.aborted
@@ -101,8 +102,10 @@ async function deliverOnce(id: string, stop: AbortSignal): Promise<void> {
   if (count === 0) await db.logStream.updateMany({ where: held, data: released });
 }
 
-async function dueStreams(id?: string): Promise<{ id: string; organizationId: string }[]> {
-  const { rows } = await runtime().pool.query<{ id: string; organizationId: string }>(
+type DueStream = Pick<LogStream, "id" | "organizationId">;
+
+async function dueStreams(id?: string): Promise<DueStream[]> {
+  const { rows } = await runtime().pool.query<DueStream>(
     `select id, organization_id as "organizationId" from trailbook.log_streams streams
      join (select organization_id collate "default", epoch as log_epoch, checkpoint_size as size from trailbook_audit.logs) logs using (organization_id)
      where status = 'active' and next_attempt_at <= $1 and leased_until <= $1 and ($3::uuid is null or id = $3)
@@ -114,29 +117,38 @@ async function dueStreams(id?: string): Promise<{ id: string; organizationId: st
   return rows;
 }
 
-/** Delivers to every stream that has something waiting. A slow receiver holds up only its own stream. */
+/** Delivers to every stream that has something waiting. When more are due than can be sent at once, they take turns. */
 export class Courier {
   private readonly underWay = new Map<string, Promise<void>>();
+  private waiting: DueStream[] = [];
 
   constructor(private readonly stop: AbortSignal) {}
 
   private async catchUp(id: string): Promise<void> {
     do await deliverOnce(id, this.stop);
-    while (!this.stop.aborted && (await dueStreams(id)).length > 0);
+    while (!this.stop.aborted && this.waiting.length === 0 && (await dueStreams(id)).length > 0);
   }
 
-  async dispatch(): Promise<void> {
-    for (const { id, organizationId } of await dueStreams()) {
-      if (this.underWay.has(id) || this.underWay.size >= MAX_AT_ONCE) continue;
+  private startWaiting(): void {
+    if (this.stop.aborted) return;
+    for (const { id, organizationId } of this.waiting.splice(0, MAX_AT_ONCE - this.underWay.size)) {
       const delivery = withActor({ actor: scheduler(organizationId) }, () => this.catchUp(id))
         // The database is away. The next dispatch reports that, and the lease runs out by itself.
         .catch(() => {})
-        .finally(() => this.underWay.delete(id));
+        .finally(() => {
+          this.underWay.delete(id);
+          this.startWaiting();
+        });
       this.underWay.set(id, delivery);
     }
   }
 
+  async dispatch(): Promise<void> {
+    this.waiting = (await dueStreams()).filter(({ id }) => !this.underWay.has(id));
+    this.startWaiting();
+  }
+
   async idle(): Promise<void> {
-    await Promise.all(this.underWay.values());
+    while (this.underWay.size > 0) await Promise.all(this.underWay.values());
   }
 }
