@@ -133,6 +133,14 @@ describe("changing one's own password", () => {
     ]);
   });
 
+  test("does not undo a reset that is made while the old one is being checked", async () => {
+    const session = await startSession(bo);
+    const before = `update trailbook.users set password_hash = 'reset' where id = '${bo.userId}'`;
+    await expect(whileBlocked(owner, { before }, () => change(session))).rejects.toThrow(
+      /not your current/,
+    );
+  });
+
   test("needs the current one", async () => {
     await expect(change(await startSession(bo), "wrong")).rejects.toThrow(/not your current/);
   });
