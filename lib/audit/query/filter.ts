@@ -2,14 +2,8 @@ import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { ACTOR_TYPES } from "../entry";
 import { anyOf, parameterText as text } from "./parameters";
+import { ACTION_SPELLINGS } from "./stored-forms";
 import { isTimeZone, timeBound } from "./time-range";
-
-const ACTION_SPELLINGS = new Map([
-  ["create", "created"],
-  ["update", "updated"],
-  ["delete", "deleted"],
-  ["removed", "deleted"],
-]);
 
 // Identifiers are stored in the C collation, in which lower() changes only A to Z.
 const identifier = text.overwrite((value) => value.replace(/[A-Z]+/g, (run) => run.toLowerCase()));

@@ -1,6 +1,7 @@
 import { CRITERION_NAMES, type Criterion, type Filter } from "./filter";
 import { scopeCondition, type Scope } from "./scope";
 import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "./sql";
+import { actionForms, addressForms } from "./stored-forms";
 import { CHANGES, textCondition } from "./text-match";
 import { timeRange } from "./time-range";
 
@@ -63,7 +64,7 @@ const MATCHERS: Record<Criterion, Matcher> = {
   module: some((name) => isUnder(sql`lower(module)`, name)),
   resource_type: oneOf(sql`lower(resource_type)`),
   resource_id: (ids) => recordCondition(ids, undefined),
-  action: oneOf(sql`lower(action)`),
+  action: (actions) => isOneOf(sql`lower(action)`, actions.flatMap(actionForms)),
   event: some(eventCondition),
   actor_type: oneOf(sql`actor_type`),
   actor: some(actorCondition),
@@ -71,7 +72,7 @@ const MATCHERS: Record<Criterion, Matcher> = {
   email: oneOf(lowerCase(sql`user_email`)),
   field: some(fieldCondition),
   request_id: oneOf(sql`request_id`),
-  ip: oneOf(sql`ip`),
+  ip: (addresses) => isOneOf(sql`ip`, addresses.flatMap(addressForms)),
   country: oneOf(sql`country`),
   q: some(textCondition),
 };

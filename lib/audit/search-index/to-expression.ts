@@ -2,6 +2,7 @@
 
 import { CRITERION_NAMES, type Criterion, type Filter } from "../query/filter";
 import type { Scope, Slice } from "../query/scope";
+import { actionForms, addressForms } from "../query/stored-forms";
 import type { UserIds } from "../query/where";
 import { fold, wordsOf } from "../search/words";
 import { allOf, anyOf, has, hasStart, not, roughly, type Expression } from "./expression";
@@ -29,7 +30,7 @@ const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expressio
   module: isUnder(FACTS.module),
   resource_type: is(FACTS.type),
   resource_id: (id) => hasStart(FACTS.record + historyOf(id)),
-  action: is(FACTS.action),
+  action: (action) => anyOf(actionForms(action).map(is(FACTS.action))),
   event: (event) =>
     event.endsWith("*") ? hasStart(FACTS.event + event.slice(0, -1)) : has(FACTS.event + event),
   actor_type: is(FACTS.actorType),
@@ -42,7 +43,7 @@ const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expressio
   email: is(FACTS.email),
   field: (field) => isUnder(FACTS.field)(field.toLowerCase()),
   request_id: is(FACTS.request),
-  ip: is(FACTS.ip),
+  ip: (address) => anyOf(addressForms(address).map(is(FACTS.ip))),
   country: is(FACTS.country),
   q: (text) => allOf([...new Set(wordsOf(text))].map(wordExpression)),
 };
