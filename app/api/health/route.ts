@@ -1,4 +1,4 @@
-import { unavailableResponse } from "@/lib/access/api-route";
+import { refuseWrites, unavailableResponse } from "@/lib/access/api-route";
 import { runtime } from "@/lib/db/runtime";
 import { troubleOf, TROUBLES } from "@/lib/db/trouble";
 
@@ -10,3 +10,5 @@ export async function GET(): Promise<Response> {
     return unavailableResponse(`${TROUBLES[troubleOf(error) ?? "database_away"].title}.`);
   }
 }
+
+export const { POST, PUT, PATCH, DELETE } = refuseWrites();

@@ -153,7 +153,7 @@ export const ROUTES: Route[] = [
     summary: "Whether Trailbook can serve",
     isPublic: true,
     returns: { json: "Health" },
-    errors: [503],
+    errors: [405, 503],
   },
   {
     id: "getOpenApi",

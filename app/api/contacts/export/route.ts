@@ -15,7 +15,9 @@ export const GET = apiRoute(async ({ viewer }) => {
   });
 });
 
-// Left to Next, HEAD would run GET and record an export that nobody received.
-export function HEAD(): Response {
+function refuse(): Response {
   return errorResponse("Only GET is allowed here.", 405, { Allow: "GET" });
 }
+
+// Left to Next, HEAD would run GET and record an export that nobody received.
+export { refuse as DELETE, refuse as HEAD, refuse as PATCH, refuse as POST, refuse as PUT };

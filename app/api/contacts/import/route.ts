@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { apiRoute } from "@/lib/access/api-route";
+import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
 import { parameterText, parseParameters } from "@/lib/audit/query/parameters";
 import { importContacts } from "@/lib/resources/contacts-csv/import-contacts";
@@ -18,3 +18,5 @@ export const POST = apiRoute(async ({ request, viewer, query }) => {
   const bytes = await readUpload(request);
   return Response.json(await importContacts(viewer, { bytes, fileName, fingerprint }));
 });
+
+export const { GET, PUT, PATCH, DELETE } = refuseAllButPost();

@@ -1,4 +1,4 @@
-import { apiRoute } from "@/lib/access/api-route";
+import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
 import { previewImport } from "@/lib/resources/contacts-csv/preview-import";
 import { readUpload } from "@/lib/resources/contacts-csv/read-upload";
@@ -9,3 +9,5 @@ export const POST = apiRoute(async ({ request, viewer }) => {
   demand(viewer, "contacts:import");
   return Response.json(await previewImport(viewer, await readUpload(request)));
 });
+
+export const { GET, PUT, PATCH, DELETE } = refuseAllButPost();
