@@ -62,6 +62,7 @@ export function apiRoute<Params>(
       return await actAs(viewer, () => handler({ request, viewer, params, query }));
     } catch (error) {
       if (error instanceof Refusal || error instanceof QueryError) {
+        if (error.status === 503) return unavailableResponse(error.message);
         const challenge = error.status === 401 ? { "WWW-Authenticate": "Bearer" } : undefined;
         return errorResponse(error.message, error.status, challenge);
       }
