@@ -1,7 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { ACTOR_TYPES } from "../entry";
-import { anyOf, parameterText as text } from "./parameters";
+import { anyOf, parameterText as text, recordId } from "./parameters";
 import { ACTION_SPELLINGS } from "./stored-forms";
 import { isTimeZone, timeBound } from "./time-range";
 
@@ -25,7 +25,7 @@ const CRITERIA = {
   workspace_id: anyOf(text),
   module: anyOf(name),
   resource_type: anyOf(name),
-  resource_id: anyOf(text),
+  resource_id: anyOf(recordId),
   action: anyOf(name.overwrite((action) => ACTION_SPELLINGS.get(action) ?? action)),
   event: anyOf(identifier.regex(/^[^,*]+\.(\*|[^,*.]+)$/, "must look like team.updated or team.*")),
   actor_type: anyOf(z.enum(ACTOR_TYPES, `must be one of ${ACTOR_TYPES.join(", ")}`)),

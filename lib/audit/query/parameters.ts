@@ -25,12 +25,16 @@ function ourName(spelling: string): string {
   return OUR_NAMES.get(spelling) ?? spelling;
 }
 
-export const parameterText = z
-  .string("is required")
-  .trim()
-  .min(1, "is empty; give it a value or leave it out")
-  .max(MAX_LENGTH, `is longer than ${MAX_LENGTH} characters`)
-  .refine((text) => !text.includes("\0"), "holds a NUL character");
+const checked = (text: z.ZodString): z.ZodString =>
+  text
+    .min(1, "is empty; give it a value or leave it out")
+    .max(MAX_LENGTH, `is longer than ${MAX_LENGTH} characters`)
+    .refine((value) => !value.includes("\0"), "holds a NUL character");
+
+export const parameterText = checked(z.string("is required").trim());
+
+/** Not trimmed, since a key such as a `char(n)` can end in spaces. */
+export const recordId = checked(z.string("is required").overwrite((id) => id.trim() && id));
 
 /** A parameter that may be repeated, meaning "any of". */
 export function anyOf<Item extends z.ZodType>(item: Item): z.ZodOptional<z.ZodArray<Item>> {

@@ -12,6 +12,7 @@ const ENTRIES = {
   deleted: { action: "deleted" },
   plain: { ip: "192.0.2.1" },
   mapped: { ip: "::ffff:192.0.2.1" },
+  padded: { resource_id: "plain  ", action: "padded" },
   six: { ip: "2001:db8::1" },
 };
 const rows = Object.entries(ENTRIES).map(([resource_id, row]) => ({ resource_id, ...row }));
@@ -25,7 +26,7 @@ describe.each(["indexed", "unindexed"])("among %s entries", (organizationId) => 
     ["action=create", "create"],
     ["action=delete", "Delete removed deleted"],
     ["action=deleted", "Delete removed deleted"],
-    ["not_action=removed&not_action=update", "create"],
+    ["not_action=removed&not_action=update&not_action=padded", "create"],
     ["ip=::ffff:192.0.2.1", "plain mapped"],
     ["ip=192.0.2.1", "plain mapped"],
     ["ip=2001:DB8:0::1", "six"],
@@ -35,5 +36,10 @@ describe.each(["indexed", "unindexed"])("among %s entries", (organizationId) => 
     const { count } = await countEntries(readerOf(organizationId), parseList(query));
     expect(entries.map(({ resource_id }) => resource_id).reverse()).toEqual(expected.split(" "));
     expect(count).toBe(entries.length);
+  });
+
+  test("an id that ends in spaces is not taken for the one without", async () => {
+    const { entries } = await list("resource_id=plain%20%20", organizationId);
+    expect(entries.map(({ action }) => action)).toEqual(["padded"]);
   });
 });

@@ -3,7 +3,7 @@ import { actorName } from "../describe/summary";
 import type { Change, Entry, EntryRow } from "../entry";
 import { inPoolTransaction } from "../integrity/in-transaction";
 import { filterSchema } from "../query/filter";
-import { parameterText } from "../query/parameters";
+import { parameterText, recordId } from "../query/parameters";
 import { QueryError } from "../query/query-error";
 import type { Reader } from "../query/reader";
 import { organizationsToRead, scopeCondition } from "../query/scope";
@@ -16,7 +16,7 @@ const MAX_HISTORY = 50_000;
 
 export const stateSchema = z.object({
   resource_type: parameterText,
-  resource_id: parameterText,
+  resource_id: recordId,
   at: timeBound.optional().describe("A date stands for its end. Default: now."),
   entry: z
     .guid("must be the id of an entry")
