@@ -190,6 +190,12 @@ test.each([
     400,
     /^events\[0\]\.metadata\.a: is a number/,
   ],
+  [
+    "short numbers that grow",
+    raw(`"metadata": {"a": [${Array(14_000).fill("1e-390")}]}`),
+    413,
+    /written out/,
+  ],
   ["too many events", Array(1500).fill(event()), 413, /^events: has more than 1000/],
   ["a large body", " ".repeat(5_000_001), 413, /larger than 5,000,000 bytes/],
 ])("%s is refused, and nothing is recorded", async (_, events, status, message) => {

@@ -7,6 +7,7 @@ import {
   eventsRequestSchema,
   exposeLongNumbers,
   MAX_BODY_BYTES,
+  spelledOutBytes,
 } from "@/lib/audit/external/events-schema";
 import { recordEvents } from "@/lib/audit/external/record-events";
 import { runtime } from "@/lib/db/runtime";
@@ -26,6 +27,11 @@ export const POST = apiRoute(async ({ request, viewer }) => {
   }
   const body = await readBody(request, MAX_BODY_BYTES);
   parseJson(exposeLongNumbers(body), eventsRequestSchema);
+  if (spelledOutBytes(body) > MAX_BODY_BYTES)
+    throw new Refusal(
+      "The body is too large once its numbers are written out. Send it in parts.",
+      413,
+    );
   return Response.json({ ids: await recordEvents(runtime().pool, body) }, { status: 201 });
 });
 

@@ -65,6 +65,8 @@ const eventSchema = z.strictObject({
   idempotency_key: text(500).nullish(),
 });
 
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\[^][^"\\]*)*"?|(\d[\d.]*)(?:e[+-]?(\d+))?/gi;
+
 type Path = (string | number)[];
 
 /** The first place in a value that is too deep, or that PostgreSQL could not store. */
@@ -121,11 +123,16 @@ export const eventsRequestSchema = z.strictObject({
  * replaced by one that the schema refuses, which then names its place.
  */
 export function exposeLongNumbers(body: string): string {
-  return body.replace(
-    /"[^"\\]*(?:\\[^][^"\\]*)*"?|(\d[\d.]*)(?:e[+-]?(\d+))?/gi,
-    (token, digits?: string, exponent?: string) =>
-      digits && digits.length + Number(exponent ?? 0) > MAX_DIGITS ? "1e999" : token,
+  return body.replace(STRING_OR_NUMBER, (token, digits?: string, exponent?: string) =>
+    digits && digits.length + Number(exponent ?? 0) > MAX_DIGITS ? "1e999" : token,
   );
+}
+
+/** The body's size in the database, where 1e-300 is written out. */
+export function spelledOutBytes(body: string): number {
+  let bytes = Buffer.byteLength(body);
+  for (const [, , exponent = 0] of body.matchAll(STRING_OR_NUMBER)) bytes += Number(exponent);
+  return bytes;
 }
 
 export const eventsResponseSchema = z.object({
