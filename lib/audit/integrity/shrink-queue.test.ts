@@ -46,3 +46,14 @@ test("it gives way to an open transaction, and shrinks later", async () => {
     .poll(() => shrinkQueue(owner, WASTEFUL).then(bytes), { timeout: 60_000 })
     .toBeLessThan(WASTEFUL);
 });
+
+test("it shrinks when a vacuum has already cleared all but the backlog's end", async () => {
+  await addBacklog();
+  await owner.query("insert into trailbook_audit.unsealed values (gen_random_uuid(), 'last')");
+  await clearBacklog();
+  await owner.query("vacuum trailbook_audit.unsealed");
+  await owner.query("delete from trailbook_audit.unsealed where organization_id = 'last'");
+  await expect
+    .poll(() => shrinkQueue(owner, WASTEFUL).then(bytes), { timeout: 60_000 })
+    .toBeLessThan(WASTEFUL);
+});

@@ -17,7 +17,10 @@ export async function shrinkQueue(owner: Pool, wastefulBytes = WASTEFUL_BYTES): 
      and (select true from trailbook_audit.unsealed order by organization_id, id offset 5000 limit 1) is null`,
   );
   if (!isDue) return;
-  await owner.query("vacuum (truncate true, skip_locked) trailbook_audit.unsealed");
+  // Left to choose, it would pass over the last few dead rows, and they hold the end of the file.
+  await owner.query(
+    "vacuum (truncate true, index_cleanup on, skip_locked) trailbook_audit.unsealed",
+  );
   // Rebuilding reads the table under a lock, so it waits until that has shrunk.
   if (await isSo("pg_relation_size('trailbook_audit.unsealed') > $1::bigint / 16")) return;
   await inPoolTransaction(owner, (client) =>
