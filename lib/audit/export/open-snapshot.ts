@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { PoolClient } from "pg";
 import type { Entry } from "../entry";
 import { ENTRY_COLUMNS, queryFields, toTextRow, type Fields } from "../integrity/entry-fields";
@@ -72,6 +73,8 @@ export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Pro
       // The database fetches the next batch while this one is formatted. The next read gets its failure.
       next = batches.next();
       next.catch(close);
+      // The fetch is sent only once this gives way.
+      await setImmediate();
       // Emptied, or a promise that is itself garbage keeps the rows until a full collection.
       return rows.splice(0).map((fields) => toEntry(toTextRow(fields)));
     },
