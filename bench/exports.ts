@@ -11,7 +11,7 @@ import { megabytesOf, watchMemory } from "./watch-memory";
 
 const CSV_ROUNDS = 3;
 const SEALING_PATIENCE_MS = 30_000;
-/** From this many entries, one round is long enough to even out the noise. */
+/** From this many entries, `verify` gets one round and the slow reader longer. */
 const LARGE = 500_000;
 
 interface Target extends Api {
@@ -75,7 +75,7 @@ async function benchCsv(owner: Client, target: Target): Promise<Result[]> {
   await recount();
   const fast = await watchMemory(
     target.serverPid,
-    compare(["COPY", "CSV"] as const, expected >= LARGE ? 1 : CSV_ROUNDS, run, recount),
+    compare(["COPY", "CSV"] as const, CSV_ROUNDS, run, recount),
   );
   const [copy, csv] = fast.value;
   return [
