@@ -7,7 +7,7 @@ import { withConnection } from "../lib/db/connect";
 import { download, downloadSlowly, type Api } from "./download";
 import { compare, median, millisecondsOf, type Result } from "./measure";
 import { runVerify, type VerifyRun } from "./run-verify";
-import { megabytesOf, watchMemory } from "./watch-memory";
+import { largestRise, megabytesOf, watchMemory } from "./watch-memory";
 
 const CSV_ROUNDS = 3;
 const SEALING_PATIENCE_MS = 30_000;
@@ -88,8 +88,12 @@ async function benchCsv(owner: Client, target: Target): Promise<Result[]> {
       ratio: csv?.ratio,
     },
     { work: "CSV's first row, at worst", value: Math.max(...firstRows), unit: "ms" },
-    { work: "Server's growth, slow reader", value: slow.peak - idle, unit: "MB" },
-    { work: "Server's growth, fast reader", value: fast.peak - idle, unit: "MB" },
+    { work: "Server's growth, slow reader", value: largestRise(slow.samples, idle), unit: "MB" },
+    {
+      work: "Server's growth, fast reader too",
+      value: largestRise([...slow.samples, ...fast.samples], idle),
+      unit: "MB",
+    },
   ];
 }
 

@@ -36,3 +36,13 @@ export async function watchMemory<Value>(
   if (samples.length === 0) throw new Error(`Cannot read the memory of process ${pid}.`);
   return { value, samples, peak: Math.max(...samples.map(({ megabytes }) => megabytes)) };
 }
+
+/** The most that memory rose above any earlier low, so that garbage from before cannot hide growth. */
+export function largestRise(samples: Sample[], start: number): number {
+  let [lowest, rise] = [start, 0];
+  for (const { megabytes } of samples) {
+    lowest = Math.min(lowest, megabytes);
+    rise = Math.max(rise, megabytes - lowest);
+  }
+  return rise;
+}
