@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { Pool } from "pg";
 import { expireInvitesAndKeys } from "../access/housekeeping";
 import { endLapsedImpersonations } from "../access/impersonation";
@@ -16,6 +17,8 @@ const REVIVE_MS = 1000;
 const STREAMS_MS = 1000;
 const CLEANUP_MS = 10 * 60_000;
 const HOUSEKEEPING_MS = 15_000;
+/** Each job and each delivery listens for the stop, and Node would warn of a leak at 11. */
+const MAX_LISTENERS = 50;
 
 // Each is a conditional write, so instances that run them at once do no harm.
 const HOUSEKEEPING = [
@@ -31,6 +34,7 @@ export async function runJobs(
   { owner, ownerUrl, vaultFolder, revive }: Database & { owner: Pool },
   stop: AbortSignal,
 ): Promise<void> {
+  setMaxListeners(MAX_LISTENERS, stop);
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
