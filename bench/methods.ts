@@ -3,8 +3,8 @@
 
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { Pool } from "pg";
-import { withActor, type AuditContext } from "../lib/audit/capture/context";
-import { encodeContext } from "../lib/audit/capture/encode-context";
+import { withActor, type AuditContext } from "../packages/prisma/src/context";
+import { encodeContext } from "../packages/prisma/src/encode-context";
 import { createDb } from "../lib/db/client";
 import { PrismaClient, type Prisma } from "../lib/db/generated/client";
 

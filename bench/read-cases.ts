@@ -1,7 +1,7 @@
 // What is asked of both trails. Each request draws new values, busy ones more often, so that it is
 // answered from a cache no more than an admin's would be.
 
-import { encodeCursor } from "../lib/audit/query/cursor";
+import { encodeCursor } from "../lib/audit/read/results/cursor";
 import { ADMIN, MANAGER, REAL_CONTACTS } from "./data/accounts";
 import type { Dice } from "./data/dice";
 import { FIELDS, KINDS, typeNumber } from "./data/history";

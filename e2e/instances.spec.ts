@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
-import { withActor } from "../lib/audit/capture/context";
+import { withActor } from "../packages/prisma/src/context";
 import { Sealer } from "../lib/audit/integrity/sealer";
 import { Vault } from "../lib/audit/integrity/vault";
 import { createDb } from "../lib/db/client";

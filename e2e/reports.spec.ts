@@ -5,7 +5,7 @@ import Ajv from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { MAX_ENTRIES } from "../lib/audit/export/pdf/content";
 import { readPdf } from "../lib/audit/export/testing/read-pdf";
-import { SPELLINGS } from "../lib/audit/query/parameters";
+import { SPELLINGS } from "../lib/audit/read/filter/parameters";
 import { PROJECT_ROOT } from "../lib/server/build";
 import { expect, test as base } from "./support/fixtures";
 import { expectError, listEntries } from "./support/http";

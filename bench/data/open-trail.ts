@@ -4,7 +4,7 @@ import type { Pool } from "pg";
 import { Sealer } from "../../lib/audit/integrity/sealer";
 import { shrinkQueue } from "../../lib/audit/integrity/shrink-queue";
 import { Vault } from "../../lib/audit/integrity/vault";
-import { updateIndex } from "../../lib/audit/search-index/indexer";
+import { updateIndex } from "../../lib/audit/read/search-index/indexer";
 import { progress } from "../../lib/cli/progress";
 import { createPool, withConnection } from "../../lib/db/connect";
 import { keptSecret } from "../../lib/db/data-folder";

@@ -1,5 +1,5 @@
 import { cookies } from "next/headers";
-import { isTimeZone } from "@/lib/audit/query/time-range";
+import { isTimeZone } from "@/lib/audit/read/filter/time-range";
 import { preferenceCookie, type Preference } from "./preferences";
 
 export async function readPreference(name: Preference): Promise<string | undefined> {

@@ -1,6 +1,6 @@
 import { test as base, expect } from "@playwright/test";
 import { createApiKey } from "../../lib/access/api-keys";
-import { acrossOrganizations, withActor } from "../../lib/audit/capture/context";
+import { acrossOrganizations, withActor } from "../../packages/prisma/src/context";
 import { db, openRuntime, runtime } from "../../lib/db/runtime";
 import { trySignIn } from "./http";
 import { Installation } from "./installation";

@@ -1,6 +1,6 @@
 import { randomUUID, scryptSync } from "node:crypto";
 import { ADMIN_ROLE, PERMISSIONS } from "../../lib/access/permissions";
-import { withActor } from "../../lib/audit/capture/context";
+import { withActor } from "../../packages/prisma/src/context";
 import { db } from "../../lib/db/runtime";
 
 /** The demo's password, which the users that tests make have too. */

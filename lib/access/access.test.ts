@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { withActor } from "../audit/capture/context";
-import { listEntries } from "../audit/query/list-entries";
+import { withActor } from "../../packages/prisma/src/context";
+import { listEntries } from "../audit/read/results/list-entries";
 import { db } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
 import { createApiKey, viewerOfKey } from "./api-keys";

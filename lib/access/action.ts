@@ -1,8 +1,8 @@
 import { refresh } from "next/cache";
 import { headers } from "next/headers";
 import type { z } from "zod";
-import type { RequestDetails } from "../audit/capture/context";
-import { QueryError } from "../audit/query/query-error";
+import type { RequestDetails } from "../../packages/prisma/src/context";
+import { QueryError } from "../audit/shared/query-error";
 import { currentViewer } from "./current-viewer";
 import type { Permission } from "./permissions";
 import { Refusal } from "./refusal";

@@ -1,4 +1,4 @@
-import { acrossOrganizations, type RequestDetails } from "../audit/capture/context";
+import { acrossOrganizations, type RequestDetails } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 import { KEY_SCOPES } from "./permissions";
 import { Refusal } from "./refusal";

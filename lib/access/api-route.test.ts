@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { QueryError } from "../audit/query/query-error";
+import { QueryError } from "../audit/shared/query-error";
 import { apiRoute } from "./api-route";
 
 vi.mock("./current-viewer", () => ({ currentViewer: async () => ({}) }));

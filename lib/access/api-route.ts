@@ -1,4 +1,4 @@
-import { QueryError } from "../audit/query/query-error";
+import { QueryError } from "../audit/shared/query-error";
 import { viewerOfKey } from "./api-keys";
 import { currentViewer } from "./current-viewer";
 import { Refusal } from "./refusal";

@@ -1,4 +1,4 @@
-import { withIntent } from "../audit/capture/context";
+import { withIntent } from "../../packages/prisma/src/context";
 import { db, inTransaction } from "../db/runtime";
 import { hashPassword, verifyPassword } from "./passwords";
 import { consume } from "./rate-limit";

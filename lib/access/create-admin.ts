@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { acrossOrganizations, withActor, type Actor } from "../audit/capture/context";
+import { acrossOrganizations, withActor, type Actor } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 import { hashPassword } from "./passwords";
 import { ADMIN_ROLE, PERMISSIONS } from "./permissions";

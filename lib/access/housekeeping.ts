@@ -1,4 +1,9 @@
-import { acrossOrganizations, withActor, withIntent, type Actor } from "../audit/capture/context";
+import {
+  acrossOrganizations,
+  withActor,
+  withIntent,
+  type Actor,
+} from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 import { ADMIN_ROLE, PERMISSIONS } from "./permissions";
 

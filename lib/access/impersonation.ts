@@ -1,4 +1,4 @@
-import { withIntent, type RequestDetails } from "../audit/capture/context";
+import { withIntent, type RequestDetails } from "../../packages/prisma/src/context";
 import type { Transaction } from "../db/client";
 import type { Prisma, Session } from "../db/generated/client";
 import { inTransaction } from "../db/runtime";

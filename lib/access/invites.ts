@@ -5,7 +5,7 @@ import {
   withIntent,
   type Actor,
   type RequestDetails,
-} from "../audit/capture/context";
+} from "../../packages/prisma/src/context";
 import type { Invite } from "../db/generated/client";
 import { db } from "../db/runtime";
 import { hashPassword } from "./passwords";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { filterSchema } from "../audit/query/filter";
-import { parseParameters } from "../audit/query/parameters";
-import { oneOrganization } from "../audit/query/scope";
+import { filterSchema } from "../audit/read/filter/filter";
+import { parseParameters } from "../audit/read/filter/parameters";
+import { oneOrganization } from "../audit/read/filter/scope";
 import { readsWholeTrail } from "./holdings";
 import { Refusal } from "./refusal";
 import { trailReader } from "./trail-reader";

@@ -1,5 +1,5 @@
 import type { Entry } from "../audit/entry";
-import { getEntry } from "../audit/query/get-entry";
+import { getEntry } from "../audit/read/results/get-entry";
 import { Refusal } from "./refusal";
 import { recordRefusal, refuseReading, trailReader } from "./trail-reader";
 import { can, type Viewer } from "./viewer";

@@ -1,5 +1,5 @@
-import { withActor, type Actor, type RequestDetails } from "../audit/capture/context";
-import type { AuditEvent } from "../audit/capture/middleware";
+import { withActor, type Actor, type RequestDetails } from "../../packages/prisma/src/context";
+import type { AuditEvent } from "../../packages/prisma/src/middleware";
 import { db } from "../db/runtime";
 import { countUse } from "./rate-limit";
 

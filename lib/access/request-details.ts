@@ -1,4 +1,4 @@
-import type { RequestDetails } from "../audit/capture/context";
+import type { RequestDetails } from "../../packages/prisma/src/context";
 
 // lib/server sets these on every request, replacing whatever the client sent under their names.
 export const REQUEST_HEADER = "x-trailbook-request";

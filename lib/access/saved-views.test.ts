@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "vitest";
-import { listEntries } from "../audit/query/list-entries";
-import { parseList } from "../audit/query/testing/trail";
+import { listEntries } from "../audit/read/results/list-entries";
+import { parseList } from "../audit/read/testing/trail";
 import { db } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
 import { createTenant } from "../resources/undo/testing/tenant";

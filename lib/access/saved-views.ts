@@ -1,7 +1,7 @@
-import { filterSchema } from "../audit/query/filter";
-import { parseParameters } from "../audit/query/parameters";
-import { timeRange } from "../audit/query/time-range";
-import { toParameters } from "../audit/query/to-parameters";
+import { filterSchema } from "../audit/read/filter/filter";
+import { parseParameters } from "../audit/read/filter/parameters";
+import { timeRange } from "../audit/read/filter/time-range";
+import { toParameters } from "../audit/read/filter/to-parameters";
 import { db } from "../db/runtime";
 import { Refusal } from "./refusal";
 import { actAs, type Viewer } from "./viewer";

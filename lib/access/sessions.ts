@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import ipaddr from "ipaddr.js";
-import { acrossOrganizations, type RequestDetails } from "../audit/capture/context";
+import { acrossOrganizations, type RequestDetails } from "../../packages/prisma/src/context";
 import type { Transaction } from "../db/client";
 import type { Prisma } from "../db/generated/client";
 import { db, inTransaction } from "../db/runtime";

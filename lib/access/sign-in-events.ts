@@ -1,5 +1,5 @@
-import type { Actor, RequestDetails } from "../audit/capture/context";
-import type { AuditEvent } from "../audit/capture/middleware";
+import type { Actor, RequestDetails } from "../../packages/prisma/src/context";
+import type { AuditEvent } from "../../packages/prisma/src/middleware";
 import { recordCapped } from "./record-capped";
 
 const FAILURES_PER_HOUR = 20;

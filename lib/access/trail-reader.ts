@@ -1,6 +1,6 @@
-import type { Filter } from "../audit/query/filter";
-import type { Reader } from "../audit/query/reader";
-import type { Slice } from "../audit/query/scope";
+import type { Filter } from "../audit/read/filter/filter";
+import type { Reader } from "../audit/read/filter/reader";
+import type { Slice } from "../audit/read/filter/scope";
 import { chooseFeedPool } from "../db/read-pools";
 import { db, runtime } from "../db/runtime";
 import { readsTrail, readsWholeTrail, type RoleRights } from "./holdings";

@@ -3,7 +3,7 @@ import {
   withActor,
   type Actor,
   type RequestDetails,
-} from "../audit/capture/context";
+} from "../../packages/prisma/src/context";
 import type { Transaction } from "../db/client";
 import { db } from "../db/runtime";
 import { ROLE_RIGHTS, type RoleRights } from "./holdings";

@@ -1,10 +1,10 @@
 import { Option, type Command } from "commander";
 import type { ClientBase } from "pg";
-import { attachTable, detachTable } from "../audit/attach/attach-table";
-import { AttachError } from "../audit/attach/describe-table";
-import { acrossOrganizations } from "../audit/capture/context";
-import type { RowTablePolicy } from "../audit/capture/table-policy";
-import { inPoolTransaction } from "../audit/integrity/in-transaction";
+import { attachTable, detachTable } from "../audit/capture/attach-table";
+import { AttachError } from "../audit/policy/describe-table";
+import { acrossOrganizations } from "../../packages/prisma/src/context";
+import type { RowTablePolicy } from "../audit/policy/table-policy";
+import { inPoolTransaction } from "../audit/shared/in-transaction";
 import { db } from "../db/runtime";
 import { OperatorError } from "../operator-error";
 import { settingsOf, withApplication } from "./command-context";

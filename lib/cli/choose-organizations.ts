@@ -1,4 +1,4 @@
-import { acrossOrganizations } from "../audit/capture/context";
+import { acrossOrganizations } from "../../packages/prisma/src/context";
 import { loggedOrganizations } from "../audit/integrity/log-status";
 import { db, runtime } from "../db/runtime";
 import { OperatorError } from "../operator-error";

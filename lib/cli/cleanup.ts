@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { withActor } from "../audit/capture/context";
+import { withActor } from "../../packages/prisma/src/context";
 import { countOf } from "../audit/describe/words";
 import { cleanUp } from "../audit/retention/clean-up";
 import { runtime } from "../db/runtime";

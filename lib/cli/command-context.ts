@@ -3,7 +3,7 @@ import { userInfo } from "node:os";
 import path from "node:path";
 import type { Command } from "commander";
 import type { Pool } from "pg";
-import type { Actor } from "../audit/capture/context";
+import type { Actor } from "../../packages/prisma/src/context";
 import { Sealer } from "../audit/integrity/sealer";
 import { createPool } from "../db/connect";
 import { openDatabase, type Database } from "../db/open-database";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Pool } from "pg";
-import { acrossOrganizations, withActor, withIntent } from "../audit/capture/context";
+import { acrossOrganizations, withActor, withIntent } from "../../packages/prisma/src/context";
 import { countOf } from "../audit/describe/words";
 import { erase } from "../audit/retention/erase";
 import { isUniqueId, type Subject } from "../audit/retention/person";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Command } from "commander";
 import { createApiKey } from "../access/api-keys";
-import { acrossOrganizations, withActor } from "../audit/capture/context";
+import { acrossOrganizations, withActor } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 import { OperatorError } from "../operator-error";
 import { operatorActor, settingsOf, withApplication } from "./command-context";

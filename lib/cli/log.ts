@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { ClientBase } from "pg";
-import { inPoolTransaction } from "../audit/integrity/in-transaction";
+import { inPoolTransaction } from "../audit/shared/in-transaction";
 import { readLog } from "../audit/integrity/log-head";
 import { LogFault } from "../audit/integrity/trusted-tree";
 import { runtime } from "../db/runtime";

@@ -1,6 +1,6 @@
 import type { ClientBase } from "pg";
-import { withActor } from "../audit/capture/context";
-import { carryActor } from "../audit/retention/as-actor";
+import { withActor } from "../../packages/prisma/src/context";
+import { carryActor } from "../audit/shared/as-actor";
 import { operatorActor } from "./command-context";
 
 interface OperatorEvent {

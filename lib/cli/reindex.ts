@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { rebuildIndex } from "../audit/search-index/indexer";
+import { rebuildIndex } from "../audit/read/search-index/indexer";
 import { chooseOrganizations } from "./choose-organizations";
 import { settingsOf, withApplication } from "./command-context";
 import { progress } from "./progress";

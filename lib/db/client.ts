@@ -1,6 +1,6 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { Pool } from "pg";
-import { auditComment, withAudit, type Audited } from "../audit/capture/middleware";
+import { auditComment, withAudit, type Audited } from "../../packages/prisma/src/middleware";
 import { PrismaClient, type Prisma } from "./generated/client";
 import { policies } from "./policies";
 import { rethrowWithDigest } from "./trouble";

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { acrossOrganizations, withActor } from "../audit/capture/context";
+import { acrossOrganizations, withActor } from "../../packages/prisma/src/context";
 import { createDb } from "./client";
 import { createPool } from "./connect";
 import { freePort } from "./free-port";

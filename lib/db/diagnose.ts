@@ -1,5 +1,5 @@
 import type { Client } from "pg";
-import { findBarePartitions } from "../audit/attach/attach-table";
+import { findBarePartitions } from "../audit/capture/attach-table";
 import { findTablesWithoutPolicy, findTriggerFaults } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
 import { restoreFunctions } from "../audit/capture/restore-functions";

@@ -2,7 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { withActor } from "../audit/capture/context";
+import { withActor } from "../../packages/prisma/src/context";
 import { Sealer } from "../audit/integrity/sealer";
 import { verifyLog } from "../audit/integrity/verify-log";
 import { createPool, withConnection } from "./connect";

@@ -1,4 +1,4 @@
-import type { Policies } from "../audit/capture/policy";
+import type { Policies } from "../../packages/prisma/src/policy";
 import type { Prisma } from "./generated/client";
 
 const IN_WORKSPACE = { workspaceId: "Workspace" } as const;

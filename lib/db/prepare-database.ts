@@ -1,10 +1,10 @@
 import { Pool, type Client } from "pg";
-import { findBarePartitions } from "../audit/attach/attach-table";
+import { findBarePartitions } from "../audit/capture/attach-table";
 import { findTablesWithoutPolicy } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
 import { restoreFunctions } from "../audit/capture/restore-functions";
 import { installCapture } from "../audit/capture/install-capture";
-import { planCapture, type CapturePlan } from "../audit/capture/table-policy";
+import { planCapture, type CapturePlan } from "../audit/policy/table-policy";
 import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf } from "./app-role";
 import { createDb } from "./client";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { acrossOrganizations } from "../audit/capture/context";
+import { acrossOrganizations } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
 import { describeError } from "./describe-error";

@@ -1,5 +1,5 @@
 import { inEachOrganization } from "../access/housekeeping";
-import { withIntent } from "../audit/capture/context";
+import { withIntent } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
 
 const MESSAGES_PER_TICK = 5;

@@ -1,7 +1,7 @@
 import type { Permission } from "../access/permissions";
 import { can, type Viewer } from "../access/viewer";
-import { withIntent, type Intent } from "../audit/capture/context";
-import { MAX_REASON_LENGTH } from "../audit/capture/encode-context";
+import { withIntent, type Intent } from "../../packages/prisma/src/context";
+import { MAX_REASON_LENGTH } from "../../packages/prisma/src/encode-context";
 import { delegateOf } from "./delegate";
 import type { Field, Row } from "./fields/field";
 import { longText } from "./fields/text";

@@ -1,5 +1,5 @@
 import { actAs, can, type Viewer } from "../access/viewer";
-import { ATTACHED_MODULE } from "../audit/attach/choose-policy";
+import { ATTACHED_MODULE } from "../audit/policy/choose-policy";
 import type { Entry } from "../audit/entry";
 import { delegateOf } from "./delegate";
 import { isRecordId } from "./read-records";

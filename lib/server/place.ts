@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import type { RequestDetails } from "../audit/capture/context";
+import type { RequestDetails } from "../../packages/prisma/src/context";
 import type { Client } from "./client-address";
 
 export type Place = Pick<RequestDetails, "country" | "region" | "city">;

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Sealer } from "../audit/integrity/sealer";
 import { Vault } from "../audit/integrity/vault";
-import { updateIndex } from "../audit/search-index/indexer";
+import { updateIndex } from "../audit/read/search-index/indexer";
 import { createPool } from "../db/connect";
 import { log } from "../log/log";
 import { repeat } from "./repeat";

@@ -1,7 +1,7 @@
 import type { Pool } from "pg";
 import { scheduler } from "../access/housekeeping";
-import { withActor } from "../audit/capture/context";
-import { inPoolTransaction } from "../audit/integrity/in-transaction";
+import { withActor } from "../../packages/prisma/src/context";
+import { inPoolTransaction } from "../audit/shared/in-transaction";
 import type { Sealer } from "../audit/integrity/sealer";
 import { cleanUp, organizationsWithRetention } from "../audit/retention/clean-up";
 import { runtime } from "../db/runtime";

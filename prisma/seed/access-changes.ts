@@ -2,7 +2,7 @@ import { scheduler } from "../../lib/access/housekeeping";
 import { invitation } from "../../lib/access/invites";
 import { signInEvent } from "../../lib/access/sign-in-events";
 import { hashToken, newToken } from "../../lib/access/tokens";
-import { withIntent } from "../../lib/audit/capture/context";
+import { withIntent } from "../../packages/prisma/src/context";
 import type { Company, Employee } from "./company";
 import { AGENT } from "./roles";
 

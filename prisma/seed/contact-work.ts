@@ -1,4 +1,4 @@
-import { currentContext, withIntent } from "../../lib/audit/capture/context";
+import { currentContext, withIntent } from "../../packages/prisma/src/context";
 import type { Transaction } from "../../lib/db/client";
 import type { Contact, Prisma } from "../../lib/db/generated/client";
 import type { Company, Employee } from "./company";

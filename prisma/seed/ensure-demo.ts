@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { generatePassword, hashPassword, verifyPassword } from "../../lib/access/passwords";
-import { acrossOrganizations, withActor, withIntent } from "../../lib/audit/capture/context";
+import { acrossOrganizations, withActor, withIntent } from "../../packages/prisma/src/context";
 import { createDb, type Db, type Transaction } from "../../lib/db/client";
 import { createPool } from "../../lib/db/connect";
 import { keptSecret } from "../../lib/db/data-folder";

@@ -1,5 +1,5 @@
 import { newToken } from "../../lib/access/tokens";
-import type { Intent } from "../../lib/audit/capture/context";
+import type { Intent } from "../../packages/prisma/src/context";
 import type { Company, Employee } from "./company";
 
 export interface Studio {

@@ -5,7 +5,7 @@ import {
   type Actor,
   type Intent,
   type RequestDetails,
-} from "../../lib/audit/capture/context";
+} from "../../packages/prisma/src/context";
 import type { Transaction } from "../../lib/db/client";
 
 export const HISTORY_DAYS = 90;

@@ -1,10 +1,10 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
-import { countSelection } from "@/lib/audit/query/count-entries";
-import { DEFAULT_LIMIT, entryPage, listSchema } from "@/lib/audit/query/list-entries";
-import { parseParameters } from "@/lib/audit/query/parameters";
-import { organizationsToRead } from "@/lib/audit/query/scope";
-import { withSelection } from "@/lib/audit/query/selection";
+import { countSelection } from "@/lib/audit/read/results/count-entries";
+import { DEFAULT_LIMIT, entryPage, listSchema } from "@/lib/audit/read/results/list-entries";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
+import { organizationsToRead } from "@/lib/audit/read/filter/scope";
+import { withSelection } from "@/lib/audit/read/results/selection";
 import { readRetention } from "@/lib/audit/retention/policy";
 
 export const GET = apiRoute(async ({ viewer, query }) => {

@@ -8,8 +8,8 @@ import {
   exposeLongNumbers,
   MAX_BODY_BYTES,
   spelledOutBytes,
-} from "@/lib/audit/external/events-schema";
-import { recordEvents } from "@/lib/audit/external/record-events";
+} from "@/lib/audit/capture/events/events-schema";
+import { recordEvents } from "@/lib/audit/capture/events/record-events";
 import { runtime } from "@/lib/db/runtime";
 
 const REQUESTS = { max: 3000, windowMinutes: 1 };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { SPELLINGS } from "@/lib/audit/query/parameters";
+import { SPELLINGS } from "@/lib/audit/read/filter/parameters";
 import type { Route } from "./routes";
 
 /** For parameters whose schemas have no description of their own. */

@@ -4,9 +4,9 @@ import { exportSchema } from "@/lib/audit/export/export-entries";
 import { FORMATS } from "@/lib/audit/export/formats";
 import { LIMITS } from "@/lib/audit/export/pdf/content";
 import { tailSchema } from "@/lib/audit/integrity/tail-entries";
-import { facetSchema } from "@/lib/audit/query/facet-counts";
-import { listSchema } from "@/lib/audit/query/list-entries";
-import { stateSchema } from "@/lib/audit/state/state-at";
+import { facetSchema } from "@/lib/audit/read/results/facet-counts";
+import { listSchema } from "@/lib/audit/read/results/list-entries";
+import { stateSchema } from "@/lib/audit/read/past-state/state-at";
 import type { SchemaName } from "./schemas";
 
 export const ERRORS = {

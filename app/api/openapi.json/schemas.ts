@@ -1,10 +1,13 @@
 import { z } from "zod";
 import { changeSchema, entrySchema } from "@/lib/audit/entry";
-import { eventsRequestSchema, eventsResponseSchema } from "@/lib/audit/external/events-schema";
+import {
+  eventsRequestSchema,
+  eventsResponseSchema,
+} from "@/lib/audit/capture/events/events-schema";
 import { tailPageSchema } from "@/lib/audit/integrity/tail-entries";
-import { facetCountsSchema } from "@/lib/audit/query/facet-counts";
+import { facetCountsSchema } from "@/lib/audit/read/results/facet-counts";
 import { cleanupRequestSchema, cleanupSchema } from "@/lib/audit/retention/clean-up";
-import { pastStateSchema } from "@/lib/audit/state/state-at";
+import { pastStateSchema } from "@/lib/audit/read/past-state/state-at";
 
 /** The bodies of requests and responses, under the names that the document gives them. */
 export const SCHEMAS = {

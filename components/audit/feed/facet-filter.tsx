@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { FacetCount, FacetCounts } from "@/lib/audit/query/facet-counts";
+import type { FacetCount, FacetCounts } from "@/lib/audit/read/results/facet-counts";
 import type { Option } from "@/lib/resources/form";
 import { Checklist } from "../../ui/checklist";
 import { Popover } from "../../ui/popover";

@@ -4,7 +4,7 @@ import dynamic from "next/dynamic";
 import { useSearchParams } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
-import type { Fold } from "@/lib/audit/query/list-requests";
+import type { Fold } from "@/lib/audit/read/results/list-requests";
 import { fetchApi } from "../fetch-api";
 import { entryPath, withQuery } from "../paths";
 import type { FeedRow } from "./feed-columns";

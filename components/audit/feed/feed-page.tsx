@@ -1,7 +1,7 @@
 import { Suspense, type ReactNode } from "react";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";
 import type { Viewer } from "@/lib/access/viewer";
-import type { Filter } from "@/lib/audit/query/filter";
+import type { Filter } from "@/lib/audit/read/filter/filter";
 import { NoAccess } from "../../shell/no-access";
 import { Page } from "../../ui/page";
 import { Skeleton } from "../../ui/skeleton";

@@ -3,7 +3,7 @@
 import type { ReactNode } from "react";
 import type { View } from "@/lib/access/saved-views";
 import { moduleLabel, toLabel, typeLabel } from "@/lib/audit/describe/words";
-import type { Names } from "@/lib/audit/search/qualifiers";
+import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { Button } from "../../ui/button";
 import { SearchBar } from "../search/search-bar";
 import { DateFilter } from "./date-filter";

@@ -3,7 +3,7 @@
 import clsx from "clsx";
 import { useState, type KeyboardEvent, type PointerEvent, type ReactNode } from "react";
 import { countOf } from "@/lib/audit/describe/words";
-import type { Histogram } from "@/lib/audit/query/histogram";
+import type { Histogram } from "@/lib/audit/read/results/histogram";
 import { formatIn, useZone } from "../../ui/time";
 import { useFilter } from "./filter-state";
 

@@ -10,9 +10,9 @@ import {
   type ReactNode,
   type SubmitEvent,
 } from "react";
-import { toParameters } from "@/lib/audit/query/to-parameters";
-import type { Mistake } from "@/lib/audit/search/parse-search";
-import type { Names } from "@/lib/audit/search/qualifiers";
+import { toParameters } from "@/lib/audit/read/filter/to-parameters";
+import type { Mistake } from "@/lib/audit/read/search-syntax/parse-search";
+import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { isTyping } from "../../ui/is-typing";
 import { useZone } from "../../ui/time";
 import { useFilter } from "../feed/filter-state";

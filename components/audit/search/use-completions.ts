@@ -1,6 +1,6 @@
-import type { FacetCount } from "@/lib/audit/query/facet-counts";
-import { QUALIFIERS, type Names } from "@/lib/audit/search/qualifiers";
-import { quoteIfNeeded, splitTerms } from "@/lib/audit/search/terms";
+import type { FacetCount } from "@/lib/audit/read/results/facet-counts";
+import { QUALIFIERS, type Names } from "@/lib/audit/read/search-syntax/qualifiers";
+import { quoteIfNeeded, splitTerms } from "@/lib/audit/read/search-syntax/terms";
 import { useApi } from "../use-api";
 
 const MAX_COMPLETIONS = 12;

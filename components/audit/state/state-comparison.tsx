@@ -4,7 +4,7 @@ import { TZDate } from "@date-fns/tz";
 import clsx from "clsx";
 import { useState, type ReactNode } from "react";
 import { fieldLabel, valueText } from "@/lib/audit/describe/changes";
-import type { PastState } from "@/lib/audit/state/state-at";
+import type { PastState } from "@/lib/audit/read/past-state/state-at";
 import { Problem } from "../../ui/problem";
 import { Skeleton } from "../../ui/skeleton";
 import { formatIn, Time, useZone, ZoneName } from "../../ui/time";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { withActor, withIntent } from "./context";
+import { withActor, withIntent } from "../../../packages/prisma/src/context";
 import { barrier, outline, range } from "./testing/helpers";
 import { createSampleDatabase } from "./testing/sample-database";
 

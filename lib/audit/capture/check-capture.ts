@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ClientBase } from "pg";
-import { qualifiedName, type CapturePlan, type TablePolicy } from "./table-policy";
+import { qualifiedName, type CapturePlan, type TablePolicy } from "../policy/table-policy";
 import { CAPTURE_TRIGGERS, captureFunction, installedPolicies } from "./triggers";
 
 export interface TriggerFault {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { acrossOrganizations } from "./context";
+import { acrossOrganizations } from "../../../packages/prisma/src/context";
 import { createSampleDatabase } from "./testing/sample-database";
 
 const { db, app, newOrganization } = await createSampleDatabase();

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { acrossOrganizations, withActor } from "./context";
+import { acrossOrganizations, withActor } from "../../../packages/prisma/src/context";
 import { outline } from "./testing/helpers";
 import { createSampleDatabase } from "./testing/sample-database";
 

@@ -1,7 +1,7 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { findTablesWithoutPolicy, findTriggerFaults } from "./check-capture";
-import { withAudit } from "./middleware";
+import { withAudit } from "../../../packages/prisma/src/middleware";
 import { PrismaClient } from "./testing/generated/client";
 import { changeOf, outline } from "./testing/helpers";
 import { policies } from "./testing/policies";

@@ -3,16 +3,28 @@ import { readdir, readFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
 import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";
 import { findTriggerFaults, type TriggerFault } from "./check-capture";
-import type { CapturePlan } from "./table-policy";
+import type { CapturePlan } from "../policy/table-policy";
 import { CAPTURE_TRIGGERS, installedPolicies, installTriggers, removeTriggers } from "./triggers";
 import { hasUpdateFunction, installUpdateFunction } from "./update-function";
 
 const SQL_FOLDER = new URL("./sql/", import.meta.url);
+/** Each subject keeps its SQL beside its code. */
+const OTHER_SQL = [
+  "../read/past-state/current-record.sql",
+  "../read/search-index/segments.sql",
+  "../retention/retention.sql",
+];
 
 export async function readFunctions(): Promise<string> {
-  const files = (await readdir(SQL_FOLDER)).sort();
-  const texts = await Promise.all(files.map((file) => readFile(new URL(file, SQL_FOLDER), "utf8")));
-  return texts.join("\n");
+  const files = [
+    ...(await readdir(SQL_FOLDER)).sort().map((file) => new URL(file, SQL_FOLDER)),
+    ...OTHER_SQL.map((file) => new URL(file, import.meta.url)),
+  ];
+  const texts = await Promise.all(files.map((file) => readFile(file, "utf8")));
+  // Whoever may run a capture function could hang it on a table of their own and forge entries.
+  return [...texts, "revoke all on all functions in schema trailbook_audit from public;"].join(
+    "\n",
+  );
 }
 
 // Replacing triggers locks their tables, so a start that has nothing to change changes nothing.

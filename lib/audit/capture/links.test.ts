@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { withIntent } from "./context";
+import { withIntent } from "../../../packages/prisma/src/context";
 import { barrier, outline, range } from "./testing/helpers";
 import { createSampleDatabase } from "./testing/sample-database";
 

@@ -1,6 +1,6 @@
 import { Client } from "pg";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { withActor } from "./context";
+import { withActor } from "../../../packages/prisma/src/context";
 import { changeOf } from "./testing/helpers";
 import { createSampleDatabase } from "./testing/sample-database";
 

@@ -1,5 +1,5 @@
 import { escapeLiteral, type ClientBase } from "pg";
-import type { TablePolicy } from "./table-policy";
+import type { TablePolicy } from "../policy/table-policy";
 import { hasUpdateFunction, installUpdateFunction, updateFunctionName } from "./update-function";
 
 // A trigger with transition tables can serve only one kind of statement.

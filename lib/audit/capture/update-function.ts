@@ -4,7 +4,7 @@
 
 import { createHash } from "node:crypto";
 import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";
-import type { RowTablePolicy, TablePolicy } from "./table-policy";
+import type { RowTablePolicy, TablePolicy } from "../policy/table-policy";
 
 interface Column {
   name: string;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { change } from "../query/testing/sample-entry";
+import { change } from "../read/testing/sample-entry";
 import { changeText, diffList, fieldPath, isBlank } from "./changes";
 
 test.each([

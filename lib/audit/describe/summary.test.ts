@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Entry, Json } from "../entry";
-import { change, sampleEntry } from "../query/testing/sample-entry";
+import { change, sampleEntry } from "../read/testing/sample-entry";
 import { changeText } from "./changes";
 import { summarize } from "./summary";
 

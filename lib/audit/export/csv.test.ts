@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { entrySchema, type Entry } from "../entry";
-import { change, sampleEntry } from "../query/testing/sample-entry";
+import { change, sampleEntry } from "../read/testing/sample-entry";
 import { csvFormat, type CsvOptions } from "./csv";
 import { toCsvLines } from "./spreadsheet";
 

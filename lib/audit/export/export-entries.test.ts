@@ -3,8 +3,8 @@ import { parse } from "csv-parse/sync";
 import type { PoolClient } from "pg";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { db, MAX_EXPORTS, runtime } from "../../db/runtime";
-import { parseParameters } from "../query/parameters";
-import { createTrail } from "../query/testing/trail";
+import { parseParameters } from "../read/filter/parameters";
+import { createTrail } from "../read/testing/trail";
 import { exportEntries, exportSchema } from "./export-entries";
 
 const { owner, writeIn, addOrganization, list } = await createTrail();

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { AuditEvent } from "../capture/middleware";
-import { filterSchema } from "../query/filter";
-import type { Reader } from "../query/reader";
-import { organizationsToRead } from "../query/scope";
+import type { AuditEvent } from "../../../packages/prisma/src/middleware";
+import { filterSchema } from "../read/filter/filter";
+import type { Reader } from "../read/filter/reader";
+import { organizationsToRead } from "../read/filter/scope";
 import { FORMAT_NAMES, FORMATS, type Format, type Origin } from "./formats";
 import { openSnapshot } from "./open-snapshot";
 

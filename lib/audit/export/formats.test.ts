@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { db, runtime } from "../../db/runtime";
-import { parseParameters } from "../query/parameters";
-import { createTrail } from "../query/testing/trail";
+import { parseParameters } from "../read/filter/parameters";
+import { createTrail } from "../read/testing/trail";
 import { exportEntries, exportSchema } from "./export-entries";
 import { MAX_ENTRIES } from "./pdf/content";
 import { readPdf } from "./testing/read-pdf";

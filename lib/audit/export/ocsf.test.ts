@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { sampleEntry } from "../query/testing/sample-entry";
+import { sampleEntry } from "../read/testing/sample-entry";
 import { toOcsf } from "./ocsf";
 
 const ocsf = (overrides) => JSON.parse(JSON.stringify(toOcsf(sampleEntry(overrides))));

@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { db, runtime } from "../../db/runtime";
-import { exportParts } from "../query/export-parts";
-import { sql } from "../query/sql";
-import { createTrail } from "../query/testing/trail";
+import { exportParts } from "../read/results/export-parts";
+import { sql } from "../shared/sql";
+import { createTrail } from "../read/testing/trail";
 import { openSnapshot } from "./open-snapshot";
 
-vi.mock("../query/export-parts");
+vi.mock("../read/results/export-parts");
 
 const { writeIn, addOrganization } = await createTrail();
 await addOrganization("acme");

@@ -1,14 +1,14 @@
 import { setImmediate } from "node:timers/promises";
 import type { PoolClient } from "pg";
 import type { Entry } from "../entry";
-import { ENTRY_COLUMNS, queryFields, toTextRow, type Fields } from "../integrity/entry-fields";
-import { exportParts } from "../query/export-parts";
-import type { Filter } from "../query/filter";
-import { QueryError } from "../query/query-error";
-import type { Reader } from "../query/reader";
-import { sql, Sql } from "../query/sql";
-import { toEntry } from "../query/to-entry";
-import { whereClause } from "../query/where";
+import { ENTRY_COLUMNS, queryFields, toTextRow, type Fields } from "../shared/entry-fields";
+import { exportParts } from "../read/results/export-parts";
+import type { Filter } from "../read/filter/filter";
+import { QueryError } from "../shared/query-error";
+import type { Reader } from "../read/filter/reader";
+import { sql, Sql } from "../shared/sql";
+import { toEntry } from "../describe/to-entry";
+import { whereClause } from "../read/filter/where";
 
 // Small enough to fit a socket's buffer, and to keep other requests waiting only a few milliseconds.
 const BATCH_SIZE = 200;

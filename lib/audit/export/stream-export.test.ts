@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { change, sampleEntry } from "../query/testing/sample-entry";
+import { change, sampleEntry } from "../read/testing/sample-entry";
 import { csvFormat } from "./csv";
 import { streamExport } from "./stream-export";
 

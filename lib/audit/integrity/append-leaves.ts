@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { PoolClient } from "pg";
-import { sql } from "../query/sql";
-import { ENTRY_COLUMNS, queryFields, toTextRow, type TextRow } from "./entry-fields";
+import { sql } from "../shared/sql";
+import { ENTRY_COLUMNS, queryFields, toTextRow, type TextRow } from "../shared/entry-fields";
 import type { StoredEntry } from "./erasable";
 import type { Frontier } from "./frontier";
 import { leafText, missingLeafText, SALT_BYTES, type Sealing } from "./leaf";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Entry } from "../entry";
-import { QueryError } from "../query/query-error";
-import { sql } from "../query/sql";
+import { QueryError } from "../shared/query-error";
+import { sql } from "../shared/sql";
 import { BundleWriter } from "./bundle";
 import { erasureChecker } from "./check-erasures";
 import { readLog } from "./log-head";

@@ -1,6 +1,6 @@
 import type { Entry } from "../entry";
-import { QueryError } from "../query/query-error";
-import { sql } from "../query/sql";
+import { QueryError } from "../shared/query-error";
+import { sql } from "../shared/sql";
 import { leafText, matchesLeaf } from "./leaf";
 import { readLog } from "./log-head";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type Sealed, type SealedRow } from "./sealed-rows";

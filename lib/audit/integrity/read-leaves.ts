@@ -1,5 +1,5 @@
 import type { PoolClient } from "pg";
-import { sql, Sql } from "../query/sql";
+import { sql, Sql } from "../shared/sql";
 import {
   ENTRY_COLUMN_NAMES,
   ENTRY_COLUMNS,
@@ -7,7 +7,7 @@ import {
   queryFields,
   toTextRow,
   type Fields,
-} from "./entry-fields";
+} from "../shared/entry-fields";
 import type { StoredEntry } from "./erasable";
 import { WITH_ENTRIES, type Sealed } from "./sealed-rows";
 

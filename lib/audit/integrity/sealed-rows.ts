@@ -1,6 +1,6 @@
 import type { EntryRow } from "../entry";
-import { sql } from "../query/sql";
-import { ENTRY_COLUMNS } from "./entry-fields";
+import { sql } from "../shared/sql";
+import { ENTRY_COLUMNS } from "../shared/entry-fields";
 import { toStoredEntry, type StoredEntry } from "./erasable";
 import type { ErasedParts, Sealing } from "./leaf";
 

@@ -1,6 +1,6 @@
 import type { Pool, PoolClient } from "pg";
 import { appendLeaves, storeHead } from "./append-leaves";
-import { inPoolTransaction } from "./in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 import { readLog } from "./log-head";
 import { dequeue, QUEUED_ORGANIZATIONS } from "./queue";
 import type { Checkpoint } from "./signed-note";

@@ -1,5 +1,5 @@
 import type { Pool } from "pg";
-import { inPoolTransaction } from "./in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 
 /** A backlog of about 400,000 entries leaves this much. */
 const WASTEFUL_BYTES = 64 * 2 ** 20;

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { parseParameters } from "../query/parameters";
+import { parseParameters } from "../read/filter/parameters";
 import { Sealer } from "./sealer";
 import { tailEntries, tailSchema } from "./tail-entries";
 import { createSealedTrail } from "./testing/sealed-trail";

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { entrySchema, type Entry, type EntryRow } from "../entry";
-import { DEFAULT_LIMIT, listSchema } from "../query/list-entries";
-import { QueryError } from "../query/query-error";
-import { select, type Reader } from "../query/reader";
-import { oneOrganization } from "../query/scope";
-import { conditionOf } from "../query/selection";
-import { sql } from "../query/sql";
-import { toEntry } from "../query/to-entry";
+import { DEFAULT_LIMIT, listSchema } from "../read/results/list-entries";
+import { QueryError } from "../shared/query-error";
+import { select, type Reader } from "../read/filter/reader";
+import { oneOrganization } from "../read/filter/scope";
+import { conditionOf } from "../read/results/selection";
+import { sql } from "../shared/sql";
+import { toEntry } from "../describe/to-entry";
 import { readLog } from "./log-head";
 
 /** A filter that matches little must not make one call walk the whole log. */

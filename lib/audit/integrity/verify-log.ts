@@ -2,7 +2,7 @@ import type { Pool, PoolClient } from "pg";
 import { BACKDATED_BY_MS } from "./append-leaves";
 import { Findings } from "./findings";
 import { Frontier } from "./frontier";
-import { inPoolTransaction } from "./in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 import { matchesLeaf } from "./leaf";
 import { authenticHead, readLog } from "./log-head";
 import { readLeaves } from "./read-leaves";

@@ -1,12 +1,12 @@
 import type { Pool, PoolClient } from "pg";
 import { z } from "zod";
-import { inPoolTransaction } from "../integrity/in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 import { matchesLeaf } from "../integrity/leaf";
 import { Tally } from "../integrity/receipts";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type SealedRow } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
-import { sql, type Sql } from "../query/sql";
-import { actorsOrganization, carryActor } from "./as-actor";
+import { sql, type Sql } from "../shared/sql";
+import { actorsOrganization, carryActor } from "../shared/as-actor";
 import { MIN_RETENTION_DAYS, readRetention } from "./policy";
 
 const BATCH_SIZE = 2000;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { withIntent } from "../capture/context";
-import { recordEvents } from "../external/record-events";
+import { withIntent } from "../../../packages/prisma/src/context";
+import { recordEvents } from "../capture/events/record-events";
 import { proveEntry } from "../integrity/prove-entry";
 import { checkProof } from "../integrity/testing/outside-verifier";
 import { createSealedTrail, daysAgo } from "../integrity/testing/sealed-trail";

@@ -1,6 +1,6 @@
 import type { Pool, PoolClient } from "pg";
 import { fill, findParts } from "../integrity/erasable";
-import { inPoolTransaction } from "../integrity/in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 import { commit, isEmpty, matchesLeaf, saltOf, saltsOf, type ErasedParts } from "../integrity/leaf";
 import { Tally } from "../integrity/receipts";
 import {
@@ -11,8 +11,8 @@ import {
   type SealedRow,
 } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
-import { sql } from "../query/sql";
-import { actorsOrganization, carryActor } from "./as-actor";
+import { sql } from "../shared/sql";
+import { actorsOrganization, carryActor } from "../shared/as-actor";
 import { findTraces, personalParts, type Subject } from "./person";
 
 const BATCH_SIZE = 1000;

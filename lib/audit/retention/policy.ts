@@ -1,7 +1,7 @@
 import type { Pool, QueryResultRow } from "pg";
-import { inPoolTransaction } from "../integrity/in-transaction";
+import { inPoolTransaction } from "../shared/in-transaction";
 import type { Queryable } from "../integrity/stored-tree";
-import { carryActor } from "./as-actor";
+import { carryActor } from "../shared/as-actor";
 
 export const MIN_RETENTION_DAYS = 30;
 export const MAX_RETENTION_DAYS = 36_500;

@@ -1,5 +1,5 @@
 import { DEMO_PERMISSIONS, PERMISSION_MATRIX, PERMISSIONS } from "../../access/permissions";
-import { ATTACHED_MODULE } from "../../audit/attach/choose-policy";
+import { ATTACHED_MODULE } from "../../audit/policy/choose-policy";
 import { toLabel } from "../../audit/describe/words";
 import { policies } from "../../db/policies";
 import { runtime } from "../../db/runtime";

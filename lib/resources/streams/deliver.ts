@@ -1,5 +1,5 @@
 import { scheduler } from "../../access/housekeeping";
-import { withActor } from "../../audit/capture/context";
+import { withActor } from "../../../packages/prisma/src/context";
 import type { Entry } from "../../audit/entry";
 import { readLog } from "../../audit/integrity/log-head";
 import { readSealed } from "../../audit/integrity/tail-entries";

@@ -1,6 +1,6 @@
 import { Refusal } from "../../access/refusal";
-import type { Filter } from "../../audit/query/filter";
-import { parseSearch } from "../../audit/search/parse-search";
+import type { Filter } from "../../audit/read/filter/filter";
+import { parseSearch } from "../../audit/read/search-syntax/parse-search";
 import { decryptCredential, encryptCredential } from "../../audit/streams/credentials";
 import { destinationFault, literalAddress } from "../../audit/streams/destination-rule";
 import { credentialFault, toMessage, type Payload } from "../../audit/streams/messages";

@@ -1,8 +1,8 @@
 import type { Viewer } from "../../access/viewer";
-import { withIntent } from "../../audit/capture/context";
+import { withIntent } from "../../../packages/prisma/src/context";
 import { fieldLabel, valueText } from "../../audit/describe/changes";
 import type { Change, Entry } from "../../audit/entry";
-import { RecordState } from "../../audit/state/record-state";
+import { RecordState } from "../../audit/read/past-state/record-state";
 import type { Transaction } from "../../db/client";
 import type { Resource, Values } from "../resource";
 import { insertRow } from "../write-records";

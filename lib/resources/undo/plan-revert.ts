@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { withIntent } from "../../audit/capture/context";
+import { withIntent } from "../../../packages/prisma/src/context";
 import { fieldLabel, oldText, valueText } from "../../audit/describe/changes";
 import type { Change, Entry } from "../../audit/entry";
-import { isKept, RecordState } from "../../audit/state/record-state";
+import { isKept, RecordState } from "../../audit/read/past-state/record-state";
 import type { Call, Values } from "../resource";
 import { updateRow } from "../write-records";
 import {

@@ -1,6 +1,6 @@
 import type { Change, Json } from "../../audit/entry";
 import { fieldPath } from "../../audit/describe/changes";
-import { RecordState } from "../../audit/state/record-state";
+import { RecordState } from "../../audit/read/past-state/record-state";
 import type { Transaction } from "../../db/client";
 import { delegateOf } from "../delegate";
 import type { Field } from "../fields/field";

@@ -1,6 +1,6 @@
 import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
-import { inPoolTransaction } from "../../audit/integrity/in-transaction";
+import { inPoolTransaction } from "../../audit/shared/in-transaction";
 import { QUEUED_ORGANIZATIONS, timeOfId } from "../../audit/integrity/queue";
 import { runtime } from "../../db/runtime";
 import { log } from "../../log/log";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { readEntry } from "@/lib/access/read-entry";
-import { parseParameters } from "@/lib/audit/query/parameters";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
 
 export const GET = apiRoute<{ id: string }>(async ({ viewer, params, query }) => {
   parseParameters(z.object({}), query);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { readJson } from "@/lib/access/read-json";
 import { demand } from "@/lib/access/viewer";
-import { parseParameters } from "@/lib/audit/query/parameters";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import { cleanUp, cleanupRequestSchema } from "@/lib/audit/retention/clean-up";
 import { runtime } from "@/lib/db/runtime";
 

@@ -1,10 +1,10 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
 import type { Viewer } from "@/lib/access/viewer";
-import { withActor } from "@/lib/audit/capture/context";
+import { withActor } from "@/packages/prisma/src/context";
 import { exportEntries, exportSchema } from "@/lib/audit/export/export-entries";
 import type { Origin } from "@/lib/audit/export/formats";
-import { parseParameters } from "@/lib/audit/query/parameters";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import { exportPoolFor } from "@/lib/db/read-pools";
 import { db, runtime } from "@/lib/db/runtime";
 

@@ -1,7 +1,7 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
-import { facetCounts, facetSchema } from "@/lib/audit/query/facet-counts";
-import { parseParameters } from "@/lib/audit/query/parameters";
+import { facetCounts, facetSchema } from "@/lib/audit/read/results/facet-counts";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
 
 export const GET = apiRoute(async ({ viewer, query }) => {
   const { facet, ...filter } = parseParameters(facetSchema, query);

@@ -1,7 +1,7 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
-import { parseParameters } from "@/lib/audit/query/parameters";
-import { stateAt, stateSchema } from "@/lib/audit/state/state-at";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
+import { stateAt, stateSchema } from "@/lib/audit/read/past-state/state-at";
 
 export const GET = apiRoute(async ({ viewer, query }) => {
   const asked = parseParameters(stateSchema, query);

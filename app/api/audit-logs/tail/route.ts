@@ -1,7 +1,7 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { trailReader } from "@/lib/access/trail-reader";
 import { tailEntries, tailSchema } from "@/lib/audit/integrity/tail-entries";
-import { parseParameters } from "@/lib/audit/query/parameters";
+import { parseParameters } from "@/lib/audit/read/filter/parameters";
 
 export const GET = apiRoute(async ({ viewer, query }) => {
   const asked = parseParameters(tailSchema, query);

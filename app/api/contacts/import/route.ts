@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
-import { parameterText, parseParameters } from "@/lib/audit/query/parameters";
+import { parameterText, parseParameters } from "@/lib/audit/read/filter/parameters";
 import { importContacts } from "@/lib/resources/contacts-csv/import-contacts";
 import { readUpload } from "@/lib/resources/contacts-csv/read-upload";
 import { demandDemo } from "@/lib/resources/registry";

@@ -1,4 +1,4 @@
-import type { Policies } from "../policy";
+import type { Policies } from "../../../../packages/prisma/src/policy";
 import type { Prisma } from "./generated/client";
 
 export const policies = {

@@ -8,12 +8,12 @@ import { createPool, withConnection } from "@/lib/db/connect";
 import { applyMigrations } from "@/lib/db/migrate";
 import { createEmptyDatabase, TEST_SECRET } from "@/lib/db/testing/test-database";
 import type { EntryRow } from "../../entry";
-import { withActor, type Actor } from "../context";
+import { withActor, type Actor } from "../../../../packages/prisma/src/context";
 import { grantTrailAccess } from "../grants";
 import { installCapture } from "../install-capture";
-import { auditComment, withAudit } from "../middleware";
-import type { AnyPolicies } from "../policy";
-import { planCapture } from "../table-policy";
+import { auditComment, withAudit } from "../../../../packages/prisma/src/middleware";
+import type { AnyPolicies } from "../../../../packages/prisma/src/policy";
+import { planCapture } from "../../policy/table-policy";
 import { PrismaClient } from "./generated/client";
 import { policies } from "./policies";
 

@@ -4,9 +4,9 @@ import { tzOffset } from "@date-fns/tz";
 import { diffList, fieldLabel, isBlank, newText, oldText } from "../../describe/changes";
 import { countOf } from "../../describe/words";
 import type { Change, Entry } from "../../entry";
-import { organizationsToRead } from "../../query/scope";
-import { timeRange } from "../../query/time-range";
-import { printSearch } from "../../search/print-search";
+import { organizationsToRead } from "../../read/filter/scope";
+import { timeRange } from "../../read/filter/time-range";
+import { printSearch } from "../../read/search-syntax/print-search";
 import type { ExportJob } from "../formats";
 
 export const MAX_ENTRIES = 2000;

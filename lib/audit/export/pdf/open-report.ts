@@ -1,4 +1,4 @@
-import { QueryError } from "../../query/query-error";
+import { QueryError } from "../../shared/query-error";
 import type { ExportJob } from "../formats";
 import type { Snapshot } from "../open-snapshot";
 import { streamChunks } from "../stream-export";

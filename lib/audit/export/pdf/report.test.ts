@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { change, sampleEntry } from "../../query/testing/sample-entry";
+import { change, sampleEntry } from "../../read/testing/sample-entry";
 import { readPdf } from "../testing/read-pdf";
 import { MAX_ENTRIES } from "./content";
 import { PAGE } from "./layout";

@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { ADMIN_ROLE, PERMISSIONS } from "../../../access/permissions";
 import { trailReader } from "../../../access/trail-reader";
 import { actAs, loadViewer } from "../../../access/viewer";
-import { withActor } from "../../../audit/capture/context";
-import { listEntries } from "../../../audit/query/list-entries";
+import { withActor } from "../../../../packages/prisma/src/context";
+import { listEntries } from "../../../audit/read/results/list-entries";
 import { db } from "../../../db/runtime";
 import { previewUndo, undo } from "../undo";
 

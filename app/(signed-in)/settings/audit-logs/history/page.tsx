@@ -11,8 +11,8 @@ import { signedInViewer } from "@/lib/access/current-viewer";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";
 import { recordName } from "@/lib/audit/describe/summary";
 import { typeLabel } from "@/lib/audit/describe/words";
-import { filterSchema } from "@/lib/audit/query/filter";
-import { listEntries } from "@/lib/audit/query/list-entries";
+import { filterSchema } from "@/lib/audit/read/filter/filter";
+import { listEntries } from "@/lib/audit/read/results/list-entries";
 
 export const metadata: Metadata = { title: "History" };
 

@@ -1,0 +1,15 @@
+-- Grants keep the application out; this also stops a slip by the owner.
+create or replace function trailbook_audit.refuse_rewrite() returns trigger
+language plpgsql as $$
+begin
+  -- A purge or an erasure, which the log accounts for.
+  if tg_op <> 'TRUNCATE' and current_setting('trailbook.amending', true) = 'on' then
+    return null;
+  end if;
+  raise exception 'The audit trail is append-only: % is not allowed.', tg_op
+    using errcode = 'insufficient_privilege';
+end $$;
+
+create or replace trigger trailbook_append_only
+  before update or delete or truncate on trailbook_audit.entries
+  for each statement execute function trailbook_audit.refuse_rewrite();

@@ -1,0 +1,54 @@
+import { QueryError } from "../../shared/query-error";
+import { all, any, isOneOf, isUnder, sql, type Sql } from "../../shared/sql";
+
+/** A part of an organization's trail. What is given must all hold; an empty list matches nothing. */
+export interface Slice {
+  /** Each includes its sub-modules. */
+  modules?: string[];
+  workspaceIds?: string[];
+  actorIds?: string[];
+  records?: { type: string; ids: string[] };
+}
+
+/** What a viewer may see. Every read of the trail takes one. */
+export interface Scope {
+  /** The first is the one that is read unless the filter names others. None means no rows. */
+  organizationIds: string[];
+  /** Narrows the first organization to these. Left out, all of it may be read. */
+  slices?: Slice[];
+}
+
+/** The organizations to read, given the filter's `organization_id`. */
+export function organizationsToRead(scope: Scope, asked: string[] | undefined): string[] {
+  if (!asked) return scope.organizationIds.slice(0, 1);
+  const unknown = asked.find((id) => id !== "all" && !scope.organizationIds.includes(id));
+  if (unknown) {
+    throw new QueryError(`No organization "${unknown}" is yours. Leave out organization_id.`, 404);
+  }
+  return asked.includes("all") ? scope.organizationIds : [...new Set(asked)];
+}
+
+/** For what exists once per organization, such as its log. */
+export function oneOrganization(scope: Scope, asked: string[] | undefined): string {
+  const [organizationId, another] = organizationsToRead(scope, asked);
+  if (!organizationId || another)
+    throw new QueryError('"organization_id" must name one organization.');
+  return organizationId;
+}
+
+function sliceCondition({ modules, workspaceIds, actorIds, records }: Slice): Sql {
+  return all([
+    modules && any(modules.map((name) => isUnder(sql`module`, name))),
+    workspaceIds && isOneOf(sql`workspace_id`, workspaceIds),
+    actorIds && isOneOf(sql`user_id`, actorIds),
+    records && sql`resource_type = ${records.type} and ${isOneOf(sql`resource_id`, records.ids)}`,
+  ]);
+}
+
+export function scopeCondition(scope: Scope, asked: string[] | undefined): Sql {
+  const { organizationIds, slices } = scope;
+  return all([
+    isOneOf(sql`organization_id`, organizationsToRead(scope, asked)),
+    slices && any([sql`organization_id <> ${organizationIds[0]}`, ...slices.map(sliceCondition)]),
+  ]);
+}

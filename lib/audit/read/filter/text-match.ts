@@ -1,0 +1,33 @@
+import { fold, LIGATURES, MARKS, PLAIN_LETTERS, WORD_CHARACTERS, wordsOf } from "./words";
+import { lowerCase, sql, type Sql } from "../../shared/sql";
+
+// Unlike jsonb_array_elements, this cannot fail the whole search on one row of the wrong shape.
+export const CHANGES = sql`jsonb_path_query(changes, 'lax $[*] ? (@.type() == "object")')`;
+
+const SEARCHED_TEXT = sql`concat_ws(e'\n', resource_name, user_name, user_email, impersonator_name, reason, (
+  select string_agg(leaf #>> '{}', e'\n')
+  from ${CHANGES} change, jsonb_path_query(
+    change - '{op,omitted,old_ids,new_ids}'::text[],
+    'strict $.** ? (@.type() == "string" || @.type() == "number")'
+  ) leaf
+))`;
+
+const FOLDED_TEXT = Object.entries(LIGATURES).reduce(
+  (text, [ligature, letters]) => sql`replace(${text}, ${ligature}, ${letters})`,
+  sql`translate(
+    ${lowerCase(sql`regexp_replace(normalize(${SEARCHED_TEXT}, nfkd), ${MARKS}, '', 'g')`)},
+    ${PLAIN_LETTERS.from}, ${PLAIN_LETTERS.to}
+  )`,
+);
+
+const STARTS_WITH_WORD = new RegExp(`^[${WORD_CHARACTERS}]`);
+
+function patternOf(word: string): string {
+  const literal = word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  return STARTS_WITH_WORD.test(word) ? `(^|[^${WORD_CHARACTERS}])${literal}` : literal;
+}
+
+/** Every word stands somewhere in the entry: at the start of a word, or anywhere in a script without spaces. */
+export function textCondition(text: string): Sql {
+  return sql`${FOLDED_TEXT} ~ all (${wordsOf(text).map(fold).map(patternOf)}::text[])`;
+}

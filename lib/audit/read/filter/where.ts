@@ -1,0 +1,104 @@
+import { CRITERION_NAMES, type Criterion, type Filter } from "./filter";
+import { scopeCondition, type Scope } from "./scope";
+import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "../../shared/sql";
+import { actionForms, addressForms } from "./stored-forms";
+import { CHANGES, textCondition } from "./text-match";
+import { timeRange } from "./time-range";
+
+function eventCondition(event: string): Sql {
+  const expression = sql`lower(resource_type || '.' || action)`;
+  return event.endsWith("*")
+    ? sql`starts_with(${expression}, ${event.slice(0, -1)})`
+    : sql`${expression} = ${event}`;
+}
+
+/** A record's own entries and those that name it as a parent. The type is the record's, if given. */
+function recordCondition(ids: string[], types: string[] | undefined): Sql {
+  const ofType = (type: Sql): Sql | undefined => types && isOneOf(sql`lower(${type})`, types);
+  const asParent = all([
+    any(ids.map((id) => sql`parents @> ${JSON.stringify([{ resource_id: id }])}::jsonb`)),
+    sql`exists (select from jsonb_array_elements(parents) parent where ${all([
+      isOneOf(sql`parent ->> 'resource_id'`, ids),
+      ofType(sql`parent ->> 'resource_type'`),
+    ])})`,
+  ]);
+  return any([all([isOneOf(sql`resource_id`, ids), ofType(sql`resource_type`)]), asParent]);
+}
+
+function fieldCondition(field: string): Sql {
+  const isChanged = isUnder(lowerCase(sql`change ->> 'field'`), field.toLowerCase());
+  return sql`exists (select from ${CHANGES} change where ${isChanged})`;
+}
+
+/** The user behind each email that a filter gives as an actor. */
+export type UserIds = ReadonlyMap<string, string>;
+
+/** By id, name or email. An email finds all that its user did, under earlier emails too. */
+function actorCondition(actor: string, userIds: UserIds): Sql {
+  const user = userIds.get(actor) ?? actor;
+  return any([
+    sql`user_id = ${user}`,
+    sql`impersonator_id = ${user}`,
+    sql`${lowerCase(sql`user_email`)} = ${actor.toLowerCase()}`,
+    sql`${lowerCase(sql`user_name`)} = ${actor.toLowerCase()}`,
+  ]);
+}
+
+const CONCERNS_ITS_ACTOR = sql`(
+  resource_id = user_id or parents @> jsonb_build_array(jsonb_build_object('resource_id', user_id))
+)`;
+
+type Matcher = (values: string[], userIds: UserIds) => Sql;
+
+const oneOf =
+  (expression: Sql): Matcher =>
+  (values) =>
+    isOneOf(expression, values);
+const some =
+  (matches: (value: string, userIds: UserIds) => Sql): Matcher =>
+  (values, userIds) =>
+    any(values.map((value) => matches(value, userIds)));
+
+const MATCHERS: Record<Criterion, Matcher> = {
+  workspace_id: oneOf(sql`workspace_id`),
+  module: some((name) => isUnder(sql`lower(module)`, name)),
+  resource_type: oneOf(sql`lower(resource_type)`),
+  resource_id: (ids) => recordCondition(ids, undefined),
+  action: (actions) => isOneOf(sql`lower(action)`, actions.flatMap(actionForms)),
+  event: some(eventCondition),
+  actor_type: oneOf(sql`actor_type`),
+  actor: some(actorCondition),
+  user_id: oneOf(sql`user_id`),
+  email: oneOf(lowerCase(sql`user_email`)),
+  field: some(fieldCondition),
+  request_id: oneOf(sql`request_id`),
+  ip: (addresses) => isOneOf(sql`ip`, addresses.flatMap(addressForms)),
+  country: oneOf(sql`country`),
+  q: some(textCondition),
+};
+
+/** The one predicate behind every read: the viewer's scope, narrowed by the filter. */
+export function whereClause(
+  scope: Scope,
+  filter: Filter,
+  userIds: UserIds = new Map(),
+  { first, last } = timeRange(filter),
+): Sql {
+  const { resource_id: ids, resource_type: types } = filter;
+  // Together these two name one record, whose history holds entries of other types too.
+  const rest = ids ? { ...filter, resource_id: undefined, resource_type: undefined } : filter;
+  return all([
+    scopeCondition(scope, filter.organization_id),
+    ids && recordCondition(ids, types),
+    ...CRITERION_NAMES.flatMap((name) => {
+      const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];
+      return [
+        wanted && MATCHERS[name](wanted, userIds),
+        unwanted && sql`(${MATCHERS[name](unwanted, userIds)}) is not true`,
+      ];
+    }),
+    filter.self && CONCERNS_ITS_ACTOR,
+    first && sql`created_at >= ${first}`,
+    last && sql`created_at <= ${last}`,
+  ]);
+}

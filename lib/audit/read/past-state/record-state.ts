@@ -1,0 +1,114 @@
+import { fieldPath } from "../../describe/changes";
+import type { Change, Json } from "../../entry";
+
+/** What the trail knows of one leaf of a record. */
+export interface Known {
+  value: Json;
+  /** The name of the record that the value refers to. */
+  label?: string;
+  /** The ids behind a list of names. */
+  ids?: string[];
+  /** The value was not kept, so `value` means nothing. */
+  isUnknown?: boolean;
+}
+
+type Tree = Map<string, Tree | Known>;
+
+function isObject(value: Json): value is { [key: string]: Json } {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function toNode(known: Known): Tree | Known {
+  if (known.isUnknown || !isObject(known.value)) return known;
+  return new Map(Object.entries(known.value).map(([key, value]) => [key, toNode({ value })]));
+}
+
+function toJson(node: Tree | Known): Json {
+  if (!(node instanceof Map)) return node.value;
+  const kept = [...node].filter(([, child]) => child instanceof Map || !child.isUnknown);
+  return Object.fromEntries(kept.map(([key, child]) => [key, toJson(child)]));
+}
+
+/** Whether the trail has the whole of the value on one side of a change. */
+export function isKept(change: Change, side: "old" | "new"): boolean {
+  if (change.omitted !== "flattened") return change.omitted === undefined;
+  // It is known in the form in which it is always shown, unless that was cut or redacted too.
+  return !/\[cut: [^\]]+\]"|"\[redacted\]"/.test(JSON.stringify(change[`${side}_value`]));
+}
+
+function sideOf(change: Change, side: "old" | "new"): Known {
+  return {
+    value: change[`${side}_value`],
+    label: change[`${side}_label`],
+    ids: change[`${side}_ids`],
+    isUnknown: !isKept(change, side),
+  };
+}
+
+/** A record's fields, which entries' changes can be applied to in either direction. */
+export class RecordState {
+  private readonly root: Tree = new Map();
+
+  /** From the changes of a creation, or of `current_record`. */
+  static of(changes: Change[]): RecordState {
+    const state = new RecordState();
+    for (const change of changes) state.set(fieldPath(change.field), sideOf(change, "new"));
+    return state;
+  }
+
+  /** Makes it what it was before `changes`. */
+  rollBack(changes: Change[]): this {
+    // Leaves go last, or an object that has lost one and gained another would be pruned in between.
+    for (const change of changes.filter(({ op }) => op !== "add"))
+      this.set(fieldPath(change.field), sideOf(change, "old"));
+    for (const change of changes.filter(({ op }) => op === "add"))
+      this.remove(this.root, fieldPath(change.field), 0);
+    return this;
+  }
+
+  /** Forgets the row's own fields. Its lists are rows of other tables, with changes of their own. */
+  keepOnlyLists(): this {
+    for (const [key, node] of this.root)
+      if (node instanceof Map || !node.ids) this.root.delete(key);
+    return this;
+  }
+
+  private set([key = "", ...rest]: string[], known: Known, tree = this.root): void {
+    const child = tree.get(key);
+    if (rest.length === 0) tree.set(key, toNode(known));
+    else if (child instanceof Map) this.set(rest, known, child);
+    else if (!child?.isUnknown) this.set([key, ...rest], known, tree.set(key, new Map()));
+  }
+
+  // An empty object inside a column is a leaf of its own, so one that is only left empty was not there.
+  private remove(tree: Tree, [key = "", ...rest]: string[], depth: number): void {
+    const child = tree.get(key);
+    if (child instanceof Map && rest.length > 0) this.remove(child, rest, depth + 1);
+    if (rest.length === 0 || (depth > 0 && child instanceof Map && child.size === 0))
+      tree.delete(key);
+  }
+
+  /** What stands at a field's path; undefined if nothing does. */
+  get(field: string): Known | undefined {
+    let node: Tree | Known | undefined = this.root;
+    for (const key of fieldPath(field)) {
+      if (!(node instanceof Map)) return node?.isUnknown ? node : undefined;
+      node = node.get(key);
+    }
+    if (!(node instanceof Map)) return node;
+    return { value: toJson(node), isUnknown: this.leaves(node).some(([, leaf]) => leaf.isUnknown) };
+  }
+
+  leaves(tree = this.root, prefix = ""): [field: string, known: Known][] {
+    return [...tree].flatMap(([key, node]): [string, Known][] => {
+      const field = prefix + key.replace(/[\\.]/g, "\\$&");
+      if (!(node instanceof Map)) return [[field, node]];
+      return node.size > 0 ? this.leaves(node, `${field}.`) : [[field, { value: {} }]];
+    });
+  }
+
+  /** The fields that are known. */
+  toJSON(): Json {
+    return toJson(this.root);
+  }
+}

@@ -1,0 +1,97 @@
+import { addSlot, countSlots, emptyBitmap, slotsOf, takeFrom } from "../search-index/bitmap";
+import type { Span } from "../search-index/segment";
+import type { Filter } from "../filter/filter";
+import type { Reader } from "../filter/reader";
+import { withSelection, type Selection } from "./selection";
+import { sql } from "../../shared/sql";
+import { entriesDuring, entriesWithIds, type Indexed, type Stretch } from "./stretch";
+
+/** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
+const CAP = 1_000_000;
+const TEXT_CAP = 10_000;
+/** Those that the index proposes lie scattered, and may each be a read from disk. */
+const CANDIDATE_CAP = 2000;
+
+export interface Total {
+  count: number;
+  /** False when counting stopped early: there are at least `count`. */
+  isExact: boolean;
+}
+
+/** What was counted. When that is not all, it is each organization's newest entries. */
+export interface Counted extends Total {
+  stretches: (Stretch & { count: number })[];
+}
+
+async function countGap(selection: Selection, gap: Span, cap: number): Promise<Counted> {
+  const [row] = await selection.select<{ count: number; oldest: Date; newest: Date }>(
+    sql`select count(*)::int, min(created_at) as oldest, max(created_at) as newest from (
+          select created_at from ${entriesDuring(gap)} where ${selection.where} order by created_at desc limit ${cap + 1}
+        ) capped`,
+  );
+  const count = Math.min(row?.count ?? 0, cap);
+  const stretches =
+    count > 0 ? [{ ...gap, from: Number(row?.oldest), until: Number(row?.newest) + 1, count }] : [];
+  return { count, isExact: count === row?.count, stretches };
+}
+
+/** Tries the newest `cap` of the slots that may match. */
+async function countCandidates(
+  selection: Selection,
+  stretch: Indexed,
+  cap: number,
+): Promise<Counted> {
+  const { organizationId, segment } = stretch;
+  const slots = takeFrom(slotsOf(stretch.bits, true), cap);
+  const keys = await selection.index.keysAt(slots.map((slot) => ({ segment, slot })));
+  const rows = await selection.select<{ id: string }>(
+    sql`select replace(id::text, '-', '') as id from ${entriesWithIds(
+      organizationId,
+      keys.map(({ id }) => id),
+    )} where ${selection.where}`,
+  );
+  const matching = new Set(rows.map(({ id }) => id));
+  const bits = emptyBitmap(segment.size);
+  keys.forEach(({ id }, index) => matching.has(id) && addSlot(bits, slots[index] ?? 0));
+  const count = countSlots(bits);
+  return {
+    count,
+    isExact: stretch.count <= cap,
+    stretches: count > 0 ? [{ ...stretch, bits, count }] : [],
+  };
+}
+
+export async function countSelection(selection: Selection, givenCap?: number): Promise<Counted> {
+  const counted: Counted = { count: 0, isExact: true, stretches: [] };
+  const { q, not_q: notQ } = selection.filter;
+  for (const organizationId of selection.organizationIds) {
+    const { isExact } = selection.expressionOf(organizationId);
+    let cap = givenCap ?? (q || notQ || !isExact ? TEXT_CAP : CAP);
+    let candidateCap = givenCap ?? CANDIDATE_CAP;
+    for (const stretch of await selection.stretchesOf(organizationId)) {
+      if ("segment" in stretch && isExact) {
+        counted.count += stretch.count;
+        counted.stretches.push(stretch);
+        continue;
+      }
+      const part =
+        "segment" in stretch
+          ? await countCandidates(selection, stretch, candidateCap)
+          : await countGap(selection, stretch, cap);
+      if ("segment" in stretch) candidateCap -= stretch.count;
+      else cap -= part.count;
+      counted.count += part.count;
+      counted.stretches.push(...part.stretches);
+      counted.isExact &&= part.isExact;
+      if (!part.isExact) break;
+    }
+  }
+  return counted;
+}
+
+export async function countEntries(reader: Reader, filter: Filter, cap?: number): Promise<Total> {
+  const { count, isExact } = await withSelection(reader, filter, (selection) =>
+    countSelection(selection, cap),
+  );
+  return { count, isExact };
+}

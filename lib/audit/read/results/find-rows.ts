@@ -1,0 +1,151 @@
+import type { EntryRow } from "../../entry";
+import { slotsOf, takeFrom } from "../search-index/bitmap";
+import { isEverything } from "../search-index/expression";
+import type { Slot } from "../search-index/segment-reader";
+import { cursorCondition, type Cursor } from "./cursor";
+import { QueryError } from "../../shared/query-error";
+import type { Selection } from "./selection";
+import { all, sql, verbatim, type Sql } from "../../shared/sql";
+import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } from "./stretch";
+
+const MAX_CANDIDATES_AT_ONCE = 5000;
+/** With nothing to filter, the table's own order finds a page this near sooner than the index does. */
+const NEAR_OFFSET = 1000;
+/** Several organizations' entries are merged in memory, up to the page. */
+const MAX_MERGED_OFFSET = 100_000;
+
+interface Search<Column> {
+  /** Default: all of them. */
+  columns?: Column[];
+  cursor?: Cursor;
+  skip?: number;
+  take: number;
+  /** A further condition that nearly every entry meets. It cannot be given with `skip`. */
+  also?: Sql;
+}
+
+type Key = Pick<EntryRow, "id" | "created_at">;
+
+/** The slots of segments that follow each other, in the order of reading and from the cursor's time on. */
+async function candidatesOf(
+  selection: Selection,
+  run: Indexed[],
+  cursor: Cursor | undefined,
+): Promise<Generator<Slot>> {
+  const isNewer = cursor?.direction === "newer";
+  const time = cursor ? Date.parse(cursor.createdAt) + (isNewer ? 0 : 1) : Infinity;
+  const bounds = await selection.index.slotsAt(run.map(({ segment }) => ({ segment, time })));
+  return (function* () {
+    for (const [index, { segment, bits }] of run.entries()) {
+      const bound = bounds[index] ?? 0;
+      for (const slot of slotsOf(bits, !isNewer))
+        if (slot >= bound === isNewer) yield { segment, slot };
+    }
+  })();
+}
+
+async function stretchesToRead(
+  selection: Selection,
+  organizationId: string,
+  { cursor, skip = 0 }: Search<unknown>,
+): Promise<Stretch[]> {
+  if (isEverything(selection.expressionOf(organizationId)) && skip <= NEAR_OFFSET)
+    return [selection.wholeOf(organizationId)];
+  const stretches = await selection.stretchesOf(organizationId);
+  if (!cursor) return stretches;
+  const time = Date.parse(cursor.createdAt);
+  return cursor.direction === "older"
+    ? stretches.filter(({ from }) => from <= time)
+    : stretches.filter(({ until }) => until > time).reverse();
+}
+
+async function findInOrganization<Row extends object>(
+  selection: Selection,
+  organizationId: string,
+  search: Search<string>,
+): Promise<Row[]> {
+  const { columns = ["*"], cursor, take, also } = search;
+  const order = cursor?.direction === "newer" ? sql`asc` : sql`desc`;
+  // The index only proposes. What is shown has passed the same condition as every other read.
+  const where = all([selection.where, cursor && cursorCondition(cursor), also]);
+  const { isExact } = selection.expressionOf(organizationId);
+  const rows: Row[] = [];
+  let { skip = 0 } = search;
+
+  async function readFrom(source: Sql): Promise<void> {
+    const found = await selection.select<Row>(
+      sql`select ${verbatim(columns.join(", "))} from ${source} where ${where}
+          order by created_at ${order}, id ${order} limit ${take - rows.length} offset ${skip}`,
+    );
+    for (const row of found) rows.push(row);
+    if (found.length > 0) skip = 0;
+    if (skip === 0) return;
+    const [skipped] = await selection.select<{ count: number }>(
+      sql`select count(*)::int from ${source} where ${where}`,
+    );
+    skip -= skipped?.count ?? 0;
+  }
+
+  async function readRun(run: Indexed[]): Promise<void> {
+    while (isExact && run[0] && run[0].count <= skip) skip -= run.shift()?.count ?? 0;
+    if (run.length === 0) return;
+    const candidates = await candidatesOf(selection, run, cursor);
+    if (isExact) skip -= takeFrom(candidates, skip).length;
+    for (let size = take - rows.length; rows.length < take; size *= 4) {
+      const keys = await selection.index.keysAt(
+        takeFrom(candidates, Math.min(size, MAX_CANDIDATES_AT_ONCE)),
+      );
+      if (keys.length === 0) return;
+      await readFrom(
+        entriesWithIds(
+          organizationId,
+          keys.map(({ id }) => id),
+        ),
+      );
+    }
+  }
+
+  for (const run of runsOf(await stretchesToRead(selection, organizationId, search))) {
+    if (rows.length < take)
+      await (Array.isArray(run) ? readRun(run) : readFrom(entriesDuring(run)));
+  }
+  return rows;
+}
+
+/** Rows of a selection from the cursor on, nearest first. With no cursor, the newest. */
+export async function findRows<Column extends keyof EntryRow = keyof EntryRow>(
+  selection: Selection,
+  search: Search<Column>,
+): Promise<Pick<EntryRow, Column>[]> {
+  const [only, another] = selection.organizationIds;
+  if (!another) return only ? findInOrganization(selection, only, search) : [];
+
+  const { columns = ["*"], skip = 0, take } = search;
+  if (skip > MAX_MERGED_OFFSET) {
+    throw new QueryError(
+      `Over several organizations, "page" reaches ${MAX_MERGED_OFFSET.toLocaleString("en-US")} entries. Use "cursor" to go further.`,
+    );
+  }
+  const sign = search.cursor?.direction === "newer" ? 1 : -1;
+  const keys: Key[][] = [];
+  for (const organizationId of selection.organizationIds)
+    keys.push(
+      await findInOrganization(selection, organizationId, {
+        ...search,
+        columns: ["id", "created_at"],
+        skip: 0,
+        take: skip + take,
+      }),
+    );
+  const chosen = keys
+    .flat()
+    .sort((a, b) => sign * (Number(a.created_at) - Number(b.created_at) || (a.id < b.id ? -1 : 1)))
+    .slice(skip, skip + take);
+  return selection.select(
+    sql`select ${verbatim(columns.join(", "))} from (
+          select * from trailbook_audit.entries
+          where organization_id = any(${selection.organizationIds}) and id = any(${chosen.map(({ id }) => id)}) offset 0
+        ) entries where ${selection.where}
+        order by created_at ${sign > 0 ? sql`asc` : sql`desc`}, id ${sign > 0 ? sql`asc` : sql`desc`}`,
+  );
+}

@@ -1,0 +1,115 @@
+import { fold } from "../filter/words";
+import { ColumnBuilder, FACET_NAMES } from "./columns";
+import { appendPostings } from "./postings";
+import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, TERM_END } from "./segment";
+import { TermLists } from "./term-lists";
+import { changedFields, FACTS, listFacts, objectsIn, type IndexedRow } from "./terms";
+import { searchedTexts, textTermsOf } from "./text-terms";
+
+/** These bound the builder's memory when entries hold long texts. */
+const MAX_POSTINGS = 16_000_000;
+const MAX_TERMS = 1_000_000;
+const MAX_CHARACTERS = 60_000_000;
+/** About what PostgreSQL keeps in a row without compressing it. */
+const TERM_ROW_BYTES = 1750;
+const BYTES_PER_TERM = 11;
+
+export interface TermRow {
+  terms: string[];
+  /** Where each term's postings start, and where the last one's end. */
+  offsets: number[];
+  postings: Buffer;
+}
+
+/** Takes entries in order, and makes a segment's rows of them. */
+export class SegmentBuilder {
+  private readonly lists = new TermLists();
+  /** The numbers of a piece of text's terms, since most pieces come again and again. */
+  private readonly termsByChunk = new Map<string, number[]>();
+  private readonly columns = FACET_NAMES.map((facet) => new ColumnBuilder(facet));
+  private readonly ids: string[] = [];
+  private readonly times: number[] = [];
+  private characters = 0;
+
+  constructor(private readonly fullSize: number) {}
+
+  get size(): number {
+    return this.ids.length;
+  }
+
+  /** Whether it ends before an entry of this time. One millisecond is never split. */
+  isFullBefore(time: number): boolean {
+    const isFull =
+      this.size >= this.fullSize ||
+      this.lists.postings >= MAX_POSTINGS ||
+      this.lists.terms >= MAX_TERMS ||
+      this.characters >= MAX_CHARACTERS;
+    return isFull && time !== this.times.at(-1);
+  }
+
+  private readonly addFact = (fact: string, value: string | null | undefined): void => {
+    if (typeof value === "string") this.lists.post(this.lists.numberOf(fact, value));
+  };
+
+  private addChunk(chunk: string): void {
+    let terms = this.termsByChunk.get(chunk);
+    if (!terms) {
+      terms = textTermsOf(fold(chunk)).map((term) => this.lists.numberOf(FACTS.text, term));
+      this.termsByChunk.set(chunk, terms);
+    }
+    for (const term of terms) this.lists.post(term);
+  }
+
+  add(row: IndexedRow, time: number): void {
+    this.ids.push(row.id);
+    this.times.push(time);
+    this.lists.startSlot();
+    const changes = objectsIn(row.changes);
+    const fields = changedFields(changes);
+    for (const column of this.columns) column.add(row, fields);
+    listFacts(row, fields, this.addFact);
+    for (const text of searchedTexts(row, changes)) {
+      this.characters += text.length;
+      if (text.includes(" ")) for (const chunk of text.split(" ")) this.addChunk(chunk);
+      else this.addChunk(text);
+    }
+  }
+
+  *parts(): Generator<[name: string, data: Buffer]> {
+    const blockEnds = Buffer.alloc(Math.ceil(this.size / KEYS_PER_BLOCK) * 8);
+    for (let block = 0; block * KEYS_PER_BLOCK < this.size; block++) {
+      const start = block * KEYS_PER_BLOCK;
+      const ids = this.ids.slice(start, start + KEYS_PER_BLOCK);
+      const keys = Buffer.alloc(ids.length * KEY_BYTES);
+      ids.forEach((id, offset) => {
+        keys.writeDoubleLE(this.times[start + offset] ?? 0, offset * KEY_BYTES);
+        keys.write(id.replaceAll("-", ""), offset * KEY_BYTES + 8, "hex");
+      });
+      blockEnds.writeDoubleLE(this.times[start + ids.length - 1] ?? 0, block * 8);
+      yield [PARTS.keys(block), keys];
+    }
+    yield [PARTS.blockEnds, blockEnds];
+    for (const column of this.columns) {
+      const { labels, codes } = column.finish();
+      yield [PARTS.labels(column.facet), labels];
+      yield [PARTS.codes(column.facet), codes];
+    }
+  }
+
+  *termRows(): Generator<TermRow> {
+    let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
+    for (const [term, slots] of this.lists.sorted()) {
+      const added = term.length + BYTES_PER_TERM;
+      // A common term gets a row of its own, so that its neighbours are not read with it.
+      if (terms.length > 0 && weight + added + bytes.length + 2 * slots.length > TERM_ROW_BYTES) {
+        yield { terms, offsets, postings: Buffer.from(bytes) };
+        [terms, offsets, bytes, weight] = [[], [0], [], 0];
+      }
+      appendPostings(bytes, slots, this.size);
+      terms.push(term + TERM_END);
+      offsets.push(bytes.length);
+      weight += added;
+    }
+    if (terms.length > 0) yield { terms, offsets, postings: Buffer.from(bytes) };
+  }
+}

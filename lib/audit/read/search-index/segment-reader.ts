@@ -1,0 +1,192 @@
+import { createHash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import type { QueryResultRow } from "pg";
+import { sql, type Sql } from "../../shared/sql";
+import type { Bitmap } from "./bitmap";
+import { readCodes, type Facet, type Label } from "./columns";
+import type { TermRange } from "./expression";
+import { readPostings } from "./postings";
+import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, type Segment } from "./segment";
+
+const CACHE_BYTES = 128 * 2 ** 20;
+/** What was erased from the database is out of memory after this long. */
+const CACHE_MS = 10 * 60_000;
+const BYTES_PER_CACHED_ITEM = 300;
+/** Parsed labels take about this many times the room of their JSON. */
+const PARSED_FACTOR = 4;
+
+// A segment never changes and its id is never used again, so nothing in here can be out of date.
+// Pages and routes are bundled apart, and would each have a cache of their own.
+const shared = globalThis as { trailbookIndexCache?: LRUCache<string, { value: unknown }> };
+if (!shared.trailbookIndexCache) {
+  const created = new LRUCache<string, { value: unknown }>({ maxSize: CACHE_BYTES, ttl: CACHE_MS });
+  setInterval(() => created.purgeStale(), CACHE_MS / 10).unref();
+  shared.trailbookIndexCache = created;
+}
+const cache = shared.trailbookIndexCache;
+
+interface Snapshot {
+  select<Row extends QueryResultRow>(query: Sql): Promise<Row[]>;
+  pause(): Promise<void>;
+}
+
+export interface Slot {
+  segment: Segment;
+  slot: number;
+}
+
+interface Item {
+  segment: Segment;
+  name: string;
+}
+
+/** The first index from 0 to `count` at which the time is at least `time`. */
+function firstReaching(time: number, bytes: Buffer, stride: number): number {
+  let [low, high] = [0, bytes.length / stride];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (bytes.readDoubleLE(middle * stride) < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function given(items: Item[]): Sql {
+  return sql`unnest(
+    ${items.map(({ segment }) => segment.organizationId)}::text[],
+    ${items.map(({ segment }) => segment.id)}::uuid[],
+    ${items.map(({ name }) => name)}::text[]
+  ) with ordinality given (organization, segment, part, position)`;
+}
+
+/** Reads segments, within the snapshot in which they were listed. */
+export class SegmentReader {
+  constructor(private readonly snapshot: Snapshot) {}
+
+  /** `data` is an expression on one row of `given`. */
+  private async cached<Value>(
+    items: Item[],
+    data: Sql,
+    parse: (bytes: Buffer | null, segment: Segment) => [value: Value, size: number],
+  ): Promise<Value[]> {
+    if (items.length === 0) return [];
+    await this.snapshot.pause();
+    const keyOf = ({ segment, name }: Item): string => segment.id + name;
+    const found = new Map(items.map((item) => [keyOf(item), cache.get(keyOf(item))]));
+    const missing = [...new Map(items.map((item) => [keyOf(item), item])).values()].filter(
+      (item) => !found.get(keyOf(item)),
+    );
+    if (missing.length > 0) {
+      const rows = await this.snapshot.select<{ data: Buffer | null }>(
+        sql`select ${data} as data from ${given(missing)} order by position`,
+      );
+      missing.forEach((item, index) => {
+        const [value, size] = parse(rows[index]?.data ?? null, item.segment);
+        found.set(keyOf(item), { value });
+        cache.set(keyOf(item), { value }, { size: size + BYTES_PER_CACHED_ITEM });
+      });
+    }
+    return items.map((item) => found.get(keyOf(item))?.value as Value);
+  }
+
+  private parts<Value>(
+    items: Item[],
+    parse: (bytes: Buffer, segment: Segment) => Value,
+    factor = 1,
+  ): Promise<Value[]> {
+    return this.cached(
+      items,
+      sql`(select data from trailbook_audit.segment_parts where organization_id = organization and segment_id = segment and name = part)`,
+      (bytes, segment) => {
+        if (!bytes)
+          throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
+        return [parse(bytes, segment), bytes.length * factor];
+      },
+    );
+  }
+
+  /** For each segment, the slots that have a term in one of the ranges. Null for none. */
+  postings(segments: Segment[], ranges: TermRange[]): Promise<(Bitmap | null)[]> {
+    const name = createHash("sha256").update(JSON.stringify(ranges)).digest("base64");
+    const rows = sql`select terms, offsets, postings from trailbook_audit.segment_terms
+      where organization_id = organization and segment_id = segment`;
+    return this.cached(
+      segments.map((segment) => ({ segment, name })),
+      sql`(
+        select string_agg(substring(postings from starts + 1 for offsets[width_bucket(before, terms) + 1] - starts), '')
+        from unnest(${ranges.map(([after]) => after)}::text[], ${ranges.map(([, before]) => before)}::text[]) ranges (after, before),
+          lateral (
+            (${rows} and last_term > after and last_term < before order by last_term)
+            union all (${rows} and last_term > before order by last_term limit 1)
+          ) found,
+          lateral (select offsets[width_bucket(after, terms) + 1] as starts offset 0) bounds
+      )`,
+      (bytes, { size }) =>
+        bytes?.length ? [readPostings(bytes, size), Math.ceil(size / 8)] : [null, 0],
+    );
+  }
+
+  labels(segments: Segment[], facet: Facet): Promise<Label[][]> {
+    const items = segments.map((segment) => ({ segment, name: PARTS.labels(facet) }));
+    return this.parts(items, (bytes) => JSON.parse(bytes.toString()) as Label[], PARSED_FACTOR);
+  }
+
+  codes(segments: Segment[], facet: Facet): Promise<ArrayLike<number>[]> {
+    const items = segments.map((segment) => ({ segment, name: PARTS.codes(facet) }));
+    return this.parts(items, (bytes, { size }) => readCodes(bytes, size));
+  }
+
+  /** For each time, how many of its segment's entries are earlier. */
+  async slotsAt(times: { segment: Segment; time: number }[]): Promise<number[]> {
+    const inside = times.filter(
+      ({ segment, time }) => time > segment.from && time < segment.until && segment.size > 0,
+    );
+    const ends = await this.parts(
+      inside.map(({ segment }) => ({ segment, name: PARTS.blockEnds })),
+      (bytes) => bytes,
+    );
+    const blocks = inside.map(({ segment, time }, index) =>
+      Math.min(
+        firstReaching(time, ends[index] as Buffer, 8),
+        Math.floor((segment.size - 1) / KEYS_PER_BLOCK),
+      ),
+    );
+    const keys = await this.parts(
+      inside.map(({ segment }, index) => ({ segment, name: PARTS.keys(blocks[index] ?? 0) })),
+      (bytes) => bytes,
+    );
+    const slots = new Map(
+      inside.map((asked, index) => [
+        asked,
+        (blocks[index] ?? 0) * KEYS_PER_BLOCK +
+          firstReaching(asked.time, keys[index] as Buffer, KEY_BYTES),
+      ]),
+    );
+    return times.map(
+      (asked) => slots.get(asked) ?? (asked.time <= asked.segment.from ? 0 : asked.segment.size),
+    );
+  }
+
+  async keysAt(slots: Slot[]): Promise<{ time: number; id: string }[]> {
+    if (slots.length === 0) return [];
+    const [row] = await this.snapshot.select<{ keys: Buffer | null }>(
+      sql`select string_agg((
+            select substring(data from start for ${KEY_BYTES}::int) from trailbook_audit.segment_parts
+            where organization_id = organization and segment_id = segment and name = part
+          ), '' order by position) as keys
+          from unnest(
+            ${slots.map(({ segment }) => segment.organizationId)}::text[],
+            ${slots.map(({ segment }) => segment.id)}::uuid[],
+            ${slots.map(({ slot }) => PARTS.keys(Math.floor(slot / KEYS_PER_BLOCK)))}::text[],
+            ${slots.map(({ slot }) => (slot % KEYS_PER_BLOCK) * KEY_BYTES + 1)}::int[]
+          ) with ordinality given (organization, segment, part, start, position)`,
+    );
+    const keys = row?.keys;
+    if (keys?.length !== slots.length * KEY_BYTES)
+      throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
+    return slots.map((_, index) => ({
+      time: keys.readDoubleLE(index * KEY_BYTES),
+      id: keys.toString("hex", index * KEY_BYTES + 8, (index + 1) * KEY_BYTES),
+    }));
+  }
+}

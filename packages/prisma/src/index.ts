@@ -1,0 +1,30 @@
+// What other applications import as `trailbook/prisma`.
+
+import { withAudit as extend, type Audited as Recording } from "./middleware";
+import type { AnyPolicies } from "./policy";
+
+export { acrossOrganizations, withActor, withIntent } from "./context";
+export type { Actor, Intent, RequestDetails } from "./context";
+export { auditComment, type AuditEvent } from "./middleware";
+export type { Policies, Policy } from "./policy";
+export type { Json } from "./json";
+
+/** Prisma's own signature would hand the callback a client without `$recordEvent`. */
+type RecordingTransactions<PrismaClient> = PrismaClient extends {
+  $transaction(work: (tx: infer Transaction) => Promise<never>, options?: infer Options): unknown;
+}
+  ? {
+      $transaction<Result>(
+        work: (tx: Recording<Transaction>) => Promise<Result>,
+        options?: Options,
+      ): Promise<Result>;
+    }
+  : unknown;
+
+export type Audited<PrismaClient> = RecordingTransactions<PrismaClient> & Recording<PrismaClient>;
+
+/** Wraps a Prisma client so that each write carries its actor, request and intent. */
+export const withAudit = extend as <PrismaClient extends object>(
+  prisma: PrismaClient,
+  policies?: AnyPolicies,
+) => Audited<PrismaClient>;
