@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { moduleLabel, toLabel, typeLabel } from "../lib/audit/describe/words";
-import { commandsOf } from "../lib/resources/commands";
-import { RESOURCES } from "../lib/resources/registry";
+import { commandsOf } from "../lib/forms/commands";
+import { RESOURCES } from "../lib/admin/registry";
 import { ACCOUNTS, namedOn } from "./support/demo-accounts";
 import { expect, test as base } from "./support/fixtures";
 import { callAction, parseCsv, readPage } from "./support/http";

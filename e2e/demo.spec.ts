@@ -1,5 +1,5 @@
 import { prepareDatabase } from "../lib/db/prepare-database";
-import { ensureDemo } from "../prisma/seed/ensure-demo";
+import { ensureDemo } from "../lib/demo/seed/ensure-demo";
 import { expect, test } from "./support/fixtures";
 import { listEntries, trySignIn } from "./support/http";
 import { Installation } from "./support/installation";

@@ -1,4 +1,4 @@
-// The demo's story, which is in prisma/seed and counts its days back from today.
+// The demo's story, which is in lib/demo/seed and counts its days back from today.
 
 import { expect, test } from "./support/fixtures";
 import { parseCsv } from "./support/http";

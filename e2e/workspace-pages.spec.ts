@@ -1,4 +1,4 @@
-import { RESOURCES } from "../lib/resources/registry";
+import { RESOURCES } from "../lib/admin/registry";
 import { expect, test } from "./support/fixtures";
 import { listEntries } from "./support/http";
 import { PASSWORD } from "./support/organization";

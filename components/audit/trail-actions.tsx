@@ -4,8 +4,8 @@ import { createContext, use, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import type { Entry } from "@/lib/audit/entry";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
-import type { Outcome } from "@/lib/resources/form";
-import type { UndoPreview } from "@/lib/resources/undo/undo-plan";
+import type { Outcome } from "@/lib/forms/form";
+import type { UndoPreview } from "@/lib/forms/undo/undo-plan";
 
 /** An entry, with what this viewer can do from it. */
 export interface EntryView {

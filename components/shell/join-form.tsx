@@ -3,8 +3,8 @@
 import { signIn } from "next-auth/react";
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
-import type { FormField } from "@/lib/resources/form";
-import { ActionForm } from "../resources/action-form";
+import type { FormField } from "@/lib/forms/form";
+import { ActionForm } from "../forms/action-form";
 import { Button } from "../ui/button";
 import { NEW_PASSWORD } from "./password-form";
 

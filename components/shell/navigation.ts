@@ -1,8 +1,8 @@
 import { Fingerprint, Hourglass, ScrollText, type LucideIcon } from "lucide-react";
 import { overseesTrail } from "@/lib/access/log-access";
 import { can, type Viewer } from "@/lib/access/viewer";
-import { availableResources } from "@/lib/resources/registry";
-import { permissionFor } from "@/lib/resources/resource";
+import { availableResources } from "@/lib/admin/registry";
+import { permissionFor } from "@/lib/forms/resource";
 import { FEED_PATH } from "../audit/paths";
 
 export const SECTIONS = ["Workspace", "Automation", "Settings"];

@@ -3,8 +3,8 @@
 import type { ReactNode } from "react";
 import { toast } from "sonner";
 import type { ActionResult } from "@/lib/access/action";
-import type { FormField } from "@/lib/resources/form";
-import { ActionForm } from "../resources/action-form";
+import type { FormField } from "@/lib/forms/form";
+import { ActionForm } from "../forms/action-form";
 import { Button } from "../ui/button";
 
 export const NEW_PASSWORD: FormField = {

@@ -1,7 +1,7 @@
 "use client";
 
 import { useState, type ReactNode } from "react";
-import type { Option } from "@/lib/resources/form";
+import type { Option } from "@/lib/forms/form";
 
 const SEARCHABLE_FROM = 9;
 const MAX_SHOWN = 200;

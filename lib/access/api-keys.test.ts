@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
-import { as, changed, Tenant } from "../resources/testing/tenant";
+import { as, changed, Tenant } from "../forms/testing/tenant";
 import { viewerOfKey } from "./api-keys";
 import { expireInvitesAndKeys } from "./housekeeping";
 import { KEY_SCOPES } from "./permissions";

@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
-import { afresh, as, Tenant } from "../resources/testing/tenant";
+import { afresh, as, Tenant } from "../forms/testing/tenant";
 
 await createTestDatabase();
 let org, admin;

@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { db, inTransaction } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
-import { as, PASSWORD, startSession, Tenant, viewerOf } from "../resources/testing/tenant";
+import { as, PASSWORD, startSession, Tenant, viewerOf } from "../forms/testing/tenant";
 import { changePassword } from "./change-password";
 import { endImpersonations, endLapsedImpersonations } from "./impersonation";
 import { signOut } from "./sessions";

@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
-import { as, changed, PASSWORD, Tenant, viewerOf } from "../resources/testing/tenant";
+import { as, changed, PASSWORD, Tenant, viewerOf } from "../forms/testing/tenant";
 import { expireInvitesAndKeys } from "./housekeeping";
 import { acceptInvite } from "./invites";
 import { signIn } from "./sessions";

@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
-import { as, changed, Tenant } from "../resources/testing/tenant";
+import { as, changed, Tenant } from "../forms/testing/tenant";
 
 await createTestDatabase();
 let org, admin, bo, reader, writer;

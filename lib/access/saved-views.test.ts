@@ -3,7 +3,7 @@ import { listEntries } from "../audit/read/results/list-entries";
 import { parseList } from "../audit/read/testing/trail";
 import { db } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
-import { createTenant } from "../resources/undo/testing/tenant";
+import { createTenant } from "../forms/undo/testing/tenant";
 import { deleteView, listViews, saveView } from "./saved-views";
 import { trailReader } from "./trail-reader";
 import { actAs } from "./viewer";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { beforeEach, describe, expect, test } from "vitest";
 import { createTestDatabase } from "../db/testing/test-database";
 import { whileBlocked } from "../db/testing/while-blocked";
-import { as, PASSWORD, startSession, Tenant, viewerOf } from "../resources/testing/tenant";
+import { as, PASSWORD, startSession, Tenant, viewerOf } from "../forms/testing/tenant";
 import { changePassword } from "./change-password";
 import { readEntry } from "./read-entry";
 import { signOut } from "./sessions";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import ipaddr from "ipaddr.js";
-import { ensureDemo, type Demo } from "../../prisma/seed/ensure-demo";
+import { ensureDemo, type Demo } from "../demo/seed/ensure-demo";
 import { completeAdminRoles } from "../access/housekeeping";
 import { log } from "../log/log";
 import { buildIfStale } from "../server/build";

@@ -3,10 +3,10 @@
 import { refresh } from "next/cache";
 import { z } from "zod";
 import { action } from "@/lib/access/action";
-import { commandPermission, commandsOf } from "@/lib/resources/commands";
-import { resourceInput } from "@/lib/resources/registry";
-import { permissionFor } from "@/lib/resources/resource";
-import { runCommand, saveRecord } from "@/lib/resources/write-records";
+import { commandPermission, commandsOf } from "@/lib/forms/commands";
+import { resourceInput } from "@/lib/admin/registry";
+import { permissionFor } from "@/lib/forms/resource";
+import { runCommand, saveRecord } from "@/lib/forms/write-records";
 
 const recordId = z.string().max(200);
 const formValues = z.record(z.string(), z.unknown());

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { resourceAt } from "@/lib/resources/registry";
+import { resourceAt } from "@/lib/admin/registry";
 
 export async function generateMetadata({ params }: LayoutProps<"/[resource]">): Promise<Metadata> {
   return { title: resourceAt((await params).resource)?.plural ?? "Not found" };

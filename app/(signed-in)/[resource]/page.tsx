@@ -2,9 +2,9 @@ import { Plus } from "lucide-react";
 import Link from "next/link";
 import { notFound } from "next/navigation";
 import { Suspense, type ReactNode } from "react";
-import { PageLinks } from "@/components/resources/page-links";
-import { RecordDetail } from "@/components/resources/record-detail";
-import { RecordList } from "@/components/resources/record-list";
+import { PageLinks } from "@/components/forms/page-links";
+import { RecordDetail } from "@/components/forms/record-detail";
+import { RecordList } from "@/components/forms/record-list";
 import { NoAccess } from "@/components/shell/no-access";
 import { addressOf } from "@/components/ui/address";
 import { buttonClass } from "@/components/ui/button";
@@ -12,8 +12,8 @@ import { Page } from "@/components/ui/page";
 import { Skeleton } from "@/components/ui/skeleton";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { can } from "@/lib/access/viewer";
-import { resourceAt } from "@/lib/resources/registry";
-import { permissionFor } from "@/lib/resources/resource";
+import { resourceAt } from "@/lib/admin/registry";
+import { permissionFor } from "@/lib/forms/resource";
 import { run, save } from "./actions";
 
 export default async function ListPage({

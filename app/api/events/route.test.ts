@@ -4,7 +4,7 @@ import { Sealer } from "@/lib/audit/integrity/sealer";
 import { verifyLog } from "@/lib/audit/integrity/verify-log";
 import { db, runtime } from "@/lib/db/runtime";
 import { createTestDatabase } from "@/lib/db/testing/test-database";
-import { Tenant } from "@/lib/resources/testing/tenant";
+import { Tenant } from "@/lib/forms/testing/tenant";
 import { POST } from "./route";
 
 const { owner } = await createTestDatabase();

@@ -4,7 +4,7 @@ import { z } from "zod";
 import { visitorAction } from "@/lib/access/action";
 import { acceptInvite } from "@/lib/access/invites";
 import { passwordSchema } from "@/lib/access/passwords";
-import { storableText } from "@/lib/resources/fields/field";
+import { storableText } from "@/lib/forms/fields/field";
 
 // The token is the permission.
 export const join = visitorAction(

@@ -2,8 +2,8 @@ import { readEntry } from "@/lib/access/read-entry";
 import { can, type Viewer } from "@/lib/access/viewer";
 import { sealStatus } from "@/lib/audit/integrity/prove-entry";
 import { runtime } from "@/lib/db/runtime";
-import { recordLinks } from "@/lib/resources/record-links";
-import { mayUndo } from "@/lib/resources/undo/undo";
+import { recordLinks } from "@/lib/admin/record-links";
+import { mayUndo } from "@/lib/forms/undo/undo";
 import type { EntryView } from "../trail-actions";
 
 export async function viewEntry(viewer: Viewer, id: string): Promise<EntryView> {

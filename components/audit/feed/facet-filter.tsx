@@ -2,7 +2,7 @@
 
 import type { ReactNode } from "react";
 import type { FacetCount, FacetCounts } from "@/lib/audit/read/results/facet-counts";
-import type { Option } from "@/lib/resources/form";
+import type { Option } from "@/lib/forms/form";
 import { Checklist } from "../../ui/checklist";
 import { Popover } from "../../ui/popover";
 import { Problem } from "../../ui/problem";

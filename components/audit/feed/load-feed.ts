@@ -14,7 +14,7 @@ import { readRetention, type Retention } from "@/lib/audit/retention/policy";
 import { printSearch } from "@/lib/audit/read/search-syntax/print-search";
 import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { db } from "@/lib/db/runtime";
-import { recordLinks } from "@/lib/resources/record-links";
+import { recordLinks } from "@/lib/admin/record-links";
 import { viewerZone } from "../../ui/read-preferences";
 import type { FeedProps } from "./feed-page";
 import type { Watch } from "./live-updates";

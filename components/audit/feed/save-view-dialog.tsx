@@ -2,8 +2,8 @@
 
 import type { ReactNode } from "react";
 import { toast } from "sonner";
-import type { FormField } from "@/lib/resources/form";
-import { ActionForm } from "../../resources/action-form";
+import type { FormField } from "@/lib/forms/form";
+import { ActionForm } from "../../forms/action-form";
 import { Button } from "../../ui/button";
 import { Dialog } from "../../ui/dialog";
 import { useTrailActions } from "../trail-actions";

@@ -1,11 +1,11 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { RecordDetail } from "@/components/resources/record-detail";
+import { RecordDetail } from "@/components/forms/record-detail";
 import { NoAccess } from "@/components/shell/no-access";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { can } from "@/lib/access/viewer";
-import { resourceAt } from "@/lib/resources/registry";
-import { permissionFor } from "@/lib/resources/resource";
+import { resourceAt } from "@/lib/admin/registry";
+import { permissionFor } from "@/lib/forms/resource";
 import { run, save } from "../actions";
 
 export default async function RecordPage({

@@ -1,14 +1,14 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { RecordForm } from "@/components/resources/record-form";
+import { RecordForm } from "@/components/forms/record-form";
 import { NoAccess } from "@/components/shell/no-access";
 import { Page } from "@/components/ui/page";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { actAs, can } from "@/lib/access/viewer";
-import { editableFields, initialValues } from "@/lib/resources/parse-values";
-import { formFields } from "@/lib/resources/read-records";
-import { resourceAt } from "@/lib/resources/registry";
-import { permissionFor } from "@/lib/resources/resource";
+import { editableFields, initialValues } from "@/lib/forms/parse-values";
+import { formFields } from "@/lib/forms/read-records";
+import { resourceAt } from "@/lib/admin/registry";
+import { permissionFor } from "@/lib/forms/resource";
 import { save } from "../actions";
 
 export default async function NewRecordPage({

@@ -1,13 +1,13 @@
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { ImportFlow } from "@/components/resources/contacts-import/import-flow";
+import { ImportFlow } from "@/lib/demo/contacts-csv/components/import-flow";
 import { NoAccess } from "@/components/shell/no-access";
 import { Page } from "@/components/ui/page";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { can } from "@/lib/access/viewer";
-import { labelOf, VALUE_COLUMNS } from "@/lib/resources/contacts-csv/columns";
-import { resourceAt } from "@/lib/resources/registry";
+import { labelOf, VALUE_COLUMNS } from "@/lib/demo/contacts-csv/columns";
+import { resourceAt } from "@/lib/admin/registry";
 
 const TITLE = "Import contacts";
 

@@ -4,8 +4,8 @@ import { z } from "zod";
 import { viewEntry } from "@/components/audit/entry/view-entry";
 import { action } from "@/lib/access/action";
 import * as views from "@/lib/access/saved-views";
-import { storableText } from "@/lib/resources/fields/field";
-import * as undoing from "@/lib/resources/undo/undo";
+import { storableText } from "@/lib/forms/fields/field";
+import * as undoing from "@/lib/forms/undo/undo";
 
 const entryId = z.string().max(100);
 

@@ -10,7 +10,7 @@ import { MAX_REASON_LENGTH } from "@/packages/prisma/src/encode-context";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
 import * as retention from "@/lib/audit/retention/policy";
 import { db, runtime } from "@/lib/db/runtime";
-import { storableText } from "@/lib/resources/fields/field";
+import { storableText } from "@/lib/forms/fields/field";
 
 const DAYS = `Enter a whole number of days from ${retention.MIN_RETENTION_DAYS} to ${retention.MAX_RETENTION_DAYS.toLocaleString("en-US")}.`;
 const days = z

@@ -1,7 +1,7 @@
 import { apiRoute, errorResponse } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
-import { exportContacts } from "@/lib/resources/contacts-csv/export-contacts";
-import { demandDemo } from "@/lib/resources/registry";
+import { exportContacts } from "@/lib/demo/contacts-csv/export-contacts";
+import { demandDemo } from "@/lib/admin/registry";
 
 export const GET = apiRoute(async ({ viewer }) => {
   demandDemo();

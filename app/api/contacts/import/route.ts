@@ -2,9 +2,9 @@ import { z } from "zod";
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
 import { parameterText, parseParameters } from "@/lib/audit/read/filter/parameters";
-import { importContacts } from "@/lib/resources/contacts-csv/import-contacts";
-import { readUpload } from "@/lib/resources/contacts-csv/read-upload";
-import { demandDemo } from "@/lib/resources/registry";
+import { importContacts } from "@/lib/demo/contacts-csv/import-contacts";
+import { readUpload } from "@/lib/demo/contacts-csv/read-upload";
+import { demandDemo } from "@/lib/admin/registry";
 
 const parameters = z.object({
   name: parameterText.default("contacts.csv"),

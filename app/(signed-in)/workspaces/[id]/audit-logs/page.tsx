@@ -5,8 +5,8 @@ import { FeedPage } from "@/components/audit/feed/feed-page";
 import { addressOf } from "@/components/ui/address";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { actAs, can } from "@/lib/access/viewer";
-import { workspaces } from "@/lib/resources/declarations/workspaces";
-import { findRow } from "@/lib/resources/read-records";
+import { workspaces } from "@/lib/admin/workspaces";
+import { findRow } from "@/lib/forms/read-records";
 
 export const metadata: Metadata = { title: "Workspace Audit Logs" };
 

@@ -1,8 +1,8 @@
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { demand } from "@/lib/access/viewer";
-import { previewImport } from "@/lib/resources/contacts-csv/preview-import";
-import { readUpload } from "@/lib/resources/contacts-csv/read-upload";
-import { demandDemo } from "@/lib/resources/registry";
+import { previewImport } from "@/lib/demo/contacts-csv/preview-import";
+import { readUpload } from "@/lib/demo/contacts-csv/read-upload";
+import { demandDemo } from "@/lib/admin/registry";
 
 export const POST = apiRoute(async ({ request, viewer }) => {
   demandDemo();

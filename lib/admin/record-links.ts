@@ -1,0 +1,55 @@
+import { actAs, can, type Viewer } from "../access/viewer";
+import { ATTACHED_MODULE } from "../audit/policy/choose-policy";
+import type { Entry } from "../audit/entry";
+import { delegateOf } from "../forms/delegate";
+import { isRecordId } from "../forms/read-records";
+import { RESOURCES } from "./registry";
+import { permissionFor, recordPath, type Resource } from "../forms/resource";
+
+async function existingIds(
+  viewer: Viewer,
+  { model, onePer, hasTrash }: Resource,
+  ids: string[],
+): Promise<string[]> {
+  if (onePer) return [viewer.actor.organizationId];
+  if (ids.length === 0) return [];
+  const where = { id: { in: ids.filter(isRecordId) }, ...(hasTrash && { deletedAt: null }) };
+  return (await delegateOf(model).findMany({ where, select: { id: true } })).map(({ id }) => id);
+}
+
+/** The page of each entry's record, by entry id, where it still exists and the viewer may open it. */
+export async function recordLinks(
+  viewer: Viewer,
+  entries: Entry[],
+): Promise<Record<string, string>> {
+  const readable = RESOURCES.filter((resource) => can(viewer, permissionFor(resource, "read")));
+  const links = await Promise.all(
+    readable.map(async (resource) => {
+      const about = entries.filter(
+        ({ resource_type, actor_type }) =>
+          resource_type === resource.type && actor_type !== "external",
+      );
+      const existing = await actAs(viewer, () =>
+        existingIds(
+          viewer,
+          resource,
+          about.map((entry) => entry.resource_id),
+        ),
+      );
+      return about
+        .filter((entry) => existing.includes(entry.resource_id))
+        .map((entry) => [entry.id, recordPath(resource, entry.resource_id)]);
+    }),
+  );
+  // An attached table's records have no page but their history.
+  const attached = entries
+    .filter(
+      ({ module, organization_id }) =>
+        module === ATTACHED_MODULE && organization_id === viewer.actor.organizationId,
+    )
+    .map(({ id, resource_type, resource_id }) => [
+      id,
+      `/settings/audit-logs/history?${new URLSearchParams({ resource_type, resource_id })}`,
+    ]);
+  return Object.fromEntries([...links.flat(), ...attached]);
+}

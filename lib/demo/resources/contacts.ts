@@ -1,0 +1,60 @@
+import { Contact } from "lucide-react";
+import { change } from "../../forms/commands";
+import { select, tags, toggle } from "../../forms/fields/choices";
+import { reference, workspace } from "../../forms/fields/relations";
+import { decimal, email, longText, phone, text } from "../../forms/fields/text";
+import { defineResource } from "../../forms/resource";
+
+export const contacts = defineResource({
+  model: "Contact",
+  path: "contacts",
+  singular: "contact",
+  plural: "Contacts",
+  description: "The people that your organization talks to.",
+  icon: Contact,
+  section: "Workspace",
+  permissions: "contacts",
+  fields: {
+    name: text("Name", { required: true }),
+    email: email("Email"),
+    phone: phone("Phone"),
+    company: text("Company"),
+    status: select("Status", ["lead", "customer", "churned"]),
+    tags: tags("Tags"),
+    assigneeId: reference("Assigned to", "User", { editable: "never" }),
+    teamId: reference("Team", "Team"),
+    workspaceId: workspace,
+    lifetimeValue: decimal("Lifetime value"),
+    subscribed: toggle("Subscribed", true, { hint: "Whether they receive campaigns." }),
+    notes: longText("Notes"),
+  },
+  columns: ["email", "company", "status", "teamId", "tags"],
+  search: ["name", "email", "company", "phone"],
+  hasTrash: true,
+  listLinks: [
+    { label: "Import", href: "/contacts/import", permission: "contacts:import" },
+    {
+      label: "Export CSV",
+      href: "/api/contacts/export",
+      permission: "contacts:export",
+      isDownload: true,
+    },
+  ],
+  lockedBecause: ({ deletedAt }) =>
+    deletedAt ? "This contact is deleted. Restore it to edit it." : undefined,
+  commands: {
+    assign: {
+      label: "Assign",
+      description: "Choose who looks after this contact.",
+      fields: { assigneeId: reference("User", "User", { required: true }) },
+      applies: ({ deletedAt }) => !deletedAt,
+      run: (call, { assigneeId }) => change(call, { action: "assigned" }, { assigneeId }),
+    },
+    unassign: {
+      label: "Unassign",
+      description: "Nobody will be looking after this contact.",
+      applies: ({ deletedAt, assigneeId }) => !deletedAt && assigneeId !== null,
+      run: (call) => change(call, { action: "unassigned" }, { assigneeId: null }),
+    },
+  },
+});
