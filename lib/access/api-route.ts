@@ -1,16 +1,15 @@
 import { QueryError } from "../audit/shared/query-error";
 import { viewerOfKey } from "./api-keys";
 import { currentViewer } from "./current-viewer";
+import type { Permission } from "./permissions";
 import { Refusal } from "./refusal";
 import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
-import { actAs, type Viewer } from "./viewer";
+import type { RouteCall, RouteCheck } from "./route-checks";
+import { actAs, demand, type Viewer } from "./viewer";
 
-interface RouteCall<Params> {
-  request: Request;
-  viewer: Viewer;
-  params: Params;
-  query: URLSearchParams;
+interface RouteOptions<Params, Granted> {
+  permission: Permission | RouteCheck<Params, Granted>;
 }
 
 export function errorResponse(error: string, status: number, headers?: HeadersInit): Response {
@@ -50,16 +49,25 @@ async function authenticate({ headers }: Request): Promise<Viewer> {
   return viewer;
 }
 
-/** Every API route goes through here: it finds the caller and turns refusals into JSON errors. */
-export function apiRoute<Params>(
-  handler: (call: RouteCall<Params>) => Promise<Response>,
+/**
+ * Every API route goes through here, so none can leave out the caller or the permission. The handler
+ * runs only once the permission is checked, and is given what a `RouteCheck` granted.
+ */
+export function apiRoute<Params, Granted = undefined>(
+  { permission }: RouteOptions<Params, Granted>,
+  handler: (call: RouteCall<Params>, granted: Granted) => Promise<Response>,
 ): (request: Request, context: { params: Promise<Params> }) => Promise<Response> {
   return async (request, context) => {
     try {
       const viewer = await authenticate(request);
       const params = await context.params;
       const query = new URL(request.url).searchParams;
-      return await actAs(viewer, () => handler({ request, viewer, params, query }));
+      const call = { request, viewer, params, query };
+      return await actAs(viewer, async () => {
+        if (typeof permission !== "string") return handler(call, await permission.run(call));
+        demand(viewer, permission);
+        return handler(call, undefined as Granted);
+      });
     } catch (error) {
       if (error instanceof Refusal || error instanceof QueryError) {
         if (error.status === 503) return unavailableResponse(error.message);

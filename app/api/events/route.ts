@@ -2,7 +2,7 @@ import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { consume } from "@/lib/access/rate-limit";
 import { parseJson, readBody } from "@/lib/access/read-json";
 import { Refusal } from "@/lib/access/refusal";
-import { demand } from "@/lib/access/viewer";
+import { toSendEvents } from "@/lib/access/route-checks";
 import {
   eventsRequestSchema,
   exposeLongNumbers,
@@ -14,12 +14,8 @@ import { runtime } from "@/lib/db/runtime";
 
 const REQUESTS = { max: 3000, windowMinutes: 1 };
 
-export const POST = apiRoute(async ({ request, viewer }) => {
-  // Each entry names the key that sent it, so a cookie will not do.
-  const keyId = viewer.actor.details?.key_id;
-  if (!keyId) throw new Refusal("Events are sent with an API key that may send events.", 403);
-  demand(viewer, "events:send");
-  if (!(await consume({ ...REQUESTS, subject: ["events", String(keyId)] }))) {
+export const POST = apiRoute({ permission: toSendEvents }, async ({ request }, keyId) => {
+  if (!(await consume({ ...REQUESTS, subject: ["events", keyId] }))) {
     throw new Refusal(
       `A key may make ${REQUESTS.max} requests a minute. Wait, and send more events in each.`,
       429,

@@ -1,11 +1,6 @@
-import { z } from "zod";
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
-import { readEntry } from "@/lib/access/read-entry";
-import { parseParameters } from "@/lib/audit/read/filter/parameters";
+import { toReadEntry } from "@/lib/access/route-checks";
 
-export const GET = apiRoute<{ id: string }>(async ({ viewer, params, query }) => {
-  parseParameters(z.object({}), query);
-  return Response.json(await readEntry(viewer, params.id));
-});
+export const GET = apiRoute({ permission: toReadEntry }, async (_, entry) => Response.json(entry));
 
 export const { POST, PUT, PATCH, DELETE } = refuseWrites();

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
 import { readJson } from "@/lib/access/read-json";
-import { demand } from "@/lib/access/viewer";
 import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import { cleanUp, cleanupRequestSchema } from "@/lib/audit/retention/clean-up";
 import { runtime } from "@/lib/db/runtime";
@@ -9,8 +8,7 @@ import { runtime } from "@/lib/db/runtime";
 const MAX_BODY_BYTES = 1000;
 const TIME_LIMIT_MS = 50_000;
 
-export const POST = apiRoute(async ({ request, viewer, query }) => {
-  demand(viewer, "retention:run");
+export const POST = apiRoute({ permission: "retention:run" }, async ({ request, query }) => {
   // Ignoring ?dry_run=true would delete for real.
   parseParameters(z.object({}), query);
   const { dry_run: dryRun } = await readJson(request, cleanupRequestSchema, MAX_BODY_BYTES);

@@ -1,10 +1,9 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
-import { trailReader } from "@/lib/access/trail-reader";
+import { toReadTrail } from "@/lib/access/route-checks";
 import type { Viewer } from "@/lib/access/viewer";
 import { withActor } from "@/packages/prisma/src/context";
 import { exportEntries, exportSchema } from "@/lib/audit/export/export-entries";
 import type { Origin } from "@/lib/audit/export/formats";
-import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import { exportPoolFor } from "@/lib/db/read-pools";
 import { db, runtime } from "@/lib/db/runtime";
 
@@ -18,27 +17,28 @@ async function originOf({ actor, organizations }: Viewer): Promise<Origin> {
   };
 }
 
-export const GET = apiRoute(async ({ request, viewer, query }) => {
-  const options = parseParameters(exportSchema, query);
-  const reader = await trailReader(viewer, options);
-  const { stream, fileName, contentType } = await exportEntries(
-    { ...reader, pool: exportPoolFor(reader.pool) },
-    options,
-    (organizationId, event) =>
-      withActor({ ...viewer, actor: { ...viewer.actor, organizationId } }, () =>
-        db.$recordEvent(event),
-      ),
-    await originOf(viewer),
-  );
-  // Next never reads or cancels the stream of a client that has left by now.
-  if (request.signal.aborted) await stream.cancel();
-  return new Response(request.signal.aborted ? null : stream, {
-    headers: {
-      "Content-Type": contentType,
-      "Content-Disposition": `attachment; filename="${fileName}"`,
-    },
-  });
-});
+export const GET = apiRoute(
+  { permission: toReadTrail(exportSchema) },
+  async ({ request, viewer }, { reader, asked }) => {
+    const { stream, fileName, contentType } = await exportEntries(
+      { ...reader, pool: exportPoolFor(reader.pool) },
+      asked,
+      (organizationId, event) =>
+        withActor({ ...viewer, actor: { ...viewer.actor, organizationId } }, () =>
+          db.$recordEvent(event),
+        ),
+      await originOf(viewer),
+    );
+    // Next never reads or cancels the stream of a client that has left by now.
+    if (request.signal.aborted) await stream.cancel();
+    return new Response(request.signal.aborted ? null : stream, {
+      headers: {
+        "Content-Type": contentType,
+        "Content-Disposition": `attachment; filename="${fileName}"`,
+      },
+    });
+  },
+);
 
 // Left to Next, HEAD would run GET and record an export that nobody received.
 export const { POST, POST: HEAD, PUT, PATCH, DELETE } = refuseWrites();

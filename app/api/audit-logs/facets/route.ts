@@ -1,11 +1,13 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
-import { trailReader } from "@/lib/access/trail-reader";
+import { toReadTrail } from "@/lib/access/route-checks";
 import { facetCounts, facetSchema } from "@/lib/audit/read/results/facet-counts";
-import { parseParameters } from "@/lib/audit/read/filter/parameters";
 
-export const GET = apiRoute(async ({ viewer, query }) => {
-  const { facet, ...filter } = parseParameters(facetSchema, query);
-  return Response.json(await facetCounts(await trailReader(viewer, filter), facet, filter));
-});
+export const GET = apiRoute(
+  { permission: toReadTrail(facetSchema) },
+  async (_, { reader, asked }) => {
+    const { facet, ...filter } = asked;
+    return Response.json(await facetCounts(reader, facet, filter));
+  },
+);
 
 export const { POST, PUT, PATCH, DELETE } = refuseWrites();

@@ -1,11 +1,9 @@
 import { apiRoute, errorResponse } from "@/lib/access/api-route";
-import { demand } from "@/lib/access/viewer";
 import { exportContacts } from "@/lib/demo/contacts-csv/export-contacts";
 import { demandDemo } from "@/lib/admin/registry";
 
-export const GET = apiRoute(async ({ viewer }) => {
+export const GET = apiRoute({ permission: "contacts:export" }, async ({ viewer }) => {
   demandDemo();
-  demand(viewer, "contacts:export");
   const day = new Date().toISOString().slice(0, 10);
   return new Response(await exportContacts(viewer), {
     headers: {

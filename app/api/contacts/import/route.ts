@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
-import { demand } from "@/lib/access/viewer";
 import { parameterText, parseParameters } from "@/lib/audit/read/filter/parameters";
 import { importContacts } from "@/lib/demo/contacts-csv/import-contacts";
 import { readUpload } from "@/lib/demo/contacts-csv/read-upload";
@@ -11,12 +10,14 @@ const parameters = z.object({
   fingerprint: parameterText.optional(),
 });
 
-export const POST = apiRoute(async ({ request, viewer, query }) => {
-  demandDemo();
-  demand(viewer, "contacts:import");
-  const { name: fileName, fingerprint } = parseParameters(parameters, query);
-  const bytes = await readUpload(request);
-  return Response.json(await importContacts(viewer, { bytes, fileName, fingerprint }));
-});
+export const POST = apiRoute(
+  { permission: "contacts:import" },
+  async ({ request, viewer, query }) => {
+    demandDemo();
+    const { name: fileName, fingerprint } = parseParameters(parameters, query);
+    const bytes = await readUpload(request);
+    return Response.json(await importContacts(viewer, { bytes, fileName, fingerprint }));
+  },
+);
 
 export const { GET, PUT, PATCH, DELETE } = refuseAllButPost();

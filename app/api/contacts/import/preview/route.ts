@@ -1,12 +1,10 @@
 import { apiRoute, refuseAllButPost } from "@/lib/access/api-route";
-import { demand } from "@/lib/access/viewer";
 import { previewImport } from "@/lib/demo/contacts-csv/preview-import";
 import { readUpload } from "@/lib/demo/contacts-csv/read-upload";
 import { demandDemo } from "@/lib/admin/registry";
 
-export const POST = apiRoute(async ({ request, viewer }) => {
+export const POST = apiRoute({ permission: "contacts:import" }, async ({ request, viewer }) => {
   demandDemo();
-  demand(viewer, "contacts:import");
   return Response.json(await previewImport(viewer, await readUpload(request)));
 });
 
