@@ -3,7 +3,7 @@
 
 import { encodeCursor } from "../lib/audit/read/results/cursor";
 import { ADMIN, MANAGER, REAL_CONTACTS } from "./data/accounts";
-import type { Dice } from "./data/dice";
+import type { Dice } from "./data/random";
 import { FIELDS, KINDS, typeNumber } from "./data/history";
 import { LARGE, recordOf, type Member } from "./data/tenants";
 import { WORDS } from "./data/words";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { ADMIN, MANAGER } from "./data/accounts";
-import { diceFor } from "./data/dice";
+import { diceFor } from "./data/random";
 import { LARGE, type Member } from "./data/tenants";
 import { sentence } from "./data/words";
 import { median, millisecondsOf, percentile, type Result } from "./measure";

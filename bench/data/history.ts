@@ -1,7 +1,7 @@
 // Two years of made-up work. Every size has the same people doing the same things, only more often.
 
 import type { Change, EntryRow } from "../../lib/audit/entry";
-import { diceFor, type Dice } from "./dice";
+import { diceFor, type Dice } from "./random";
 import {
   contactCount,
   recordOf,

@@ -1,4 +1,4 @@
-import { Dice, diceFor } from "./dice";
+import { Dice, diceFor } from "./random";
 import { personName, slug } from "./words";
 
 const SMALL_TENANTS = 200;

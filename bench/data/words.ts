@@ -1,4 +1,4 @@
-import type { Dice } from "./dice";
+import type { Dice } from "./random";
 
 const SYLLABLES =
   "ba be bo da del di fa fen ga gor ha ji ka kel ko la lin lu ma mi mör na no pa pé ra ren ri sa so ta tor va vi wen ya zu".split(

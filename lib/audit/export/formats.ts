@@ -6,7 +6,7 @@ import type { Filter } from "../read/filter/filter";
 import { oneOrganization, type Scope } from "../read/filter/scope";
 import { toParameters } from "../read/filter/to-parameters";
 import type { Names } from "../read/search-syntax/qualifiers";
-import { ByteDraft } from "./byte-draft";
+import { ByteDraft } from "./reusable-buffer";
 import { csvFormat, type CsvOptions } from "./csv";
 import { toOcsf } from "./ocsf";
 import type { Snapshot } from "./open-snapshot";

@@ -1,7 +1,7 @@
 // csv-stringify gives the same bytes, but took half of an export's time. Work on each cell's string
 // is slow too, so a row is encoded at once and its bytes are then quoted.
 
-import { ByteDraft } from "./byte-draft";
+import { ByteDraft } from "./reusable-buffer";
 
 export const BYTE_ORDER_MARK = "\uFEFF";
 

@@ -4,7 +4,7 @@ import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
 import { withSelection, type Selection } from "./selection";
 import { sql } from "../../shared/sql";
-import { entriesDuring, entriesWithIds, type Indexed, type Stretch } from "./stretch";
+import { entriesDuring, entriesWithIds, type Indexed, type Stretch } from "./ranges";
 
 /** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
 const CAP = 1_000_000;

@@ -12,7 +12,7 @@ import type { Filter } from "../filter/filter";
 import type { Scope } from "../filter/scope";
 import { Selection } from "./selection";
 import { all, any, sql, type Sql } from "../../shared/sql";
-import { isDuring, type Indexed, type Stretch } from "./stretch";
+import { isDuring, type Indexed, type Stretch } from "./ranges";
 
 /** A part's rows may all be fetched and sorted before the first is sent. */
 const PART_SIZE = 2000;

@@ -6,7 +6,7 @@ import { filterSchema, type Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
 import { withSelection, type Selection } from "./selection";
 import { sql, type Sql } from "../../shared/sql";
-import { entriesDuring, runsOf, type Indexed, type Stretch } from "./stretch";
+import { entriesDuring, runsOf, type Indexed, type Stretch } from "./ranges";
 import { CHANGES } from "../filter/text-match";
 
 const MAX_VALUES = 1000;

@@ -6,7 +6,7 @@ import { cursorCondition, type Cursor } from "./cursor";
 import { QueryError } from "../../shared/query-error";
 import type { Selection } from "./selection";
 import { all, sql, verbatim, type Sql } from "../../shared/sql";
-import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } from "./stretch";
+import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } from "./ranges";
 
 const MAX_CANDIDATES_AT_ONCE = 5000;
 /** With nothing to filter, the table's own order finds a page this near sooner than the index does. */

@@ -3,7 +3,7 @@ import { countSlots, slotsOf } from "../search-index/bitmap";
 import type { Counted } from "./count-entries";
 import type { Selection } from "./selection";
 import { sql } from "../../shared/sql";
-import { entriesDuring, type Indexed, type Stretch } from "./stretch";
+import { entriesDuring, type Indexed, type Stretch } from "./ranges";
 import { startOfDay, timeRange } from "../filter/time-range";
 
 const MAX_BARS = 130;

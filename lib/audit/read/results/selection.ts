@@ -13,7 +13,7 @@ import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
 import { organizationsToRead, type Scope } from "../filter/scope";
 import { sql, verbatim, type Sql } from "../../shared/sql";
-import type { Stretch } from "./stretch";
+import type { Stretch } from "./ranges";
 import { timeRange } from "../filter/time-range";
 import { whereClause, type UserIds } from "../filter/where";
 
