@@ -13,7 +13,7 @@ export const CONTACTS = 10_000;
 export const MAX_WRITERS = 16;
 
 const IS_SEALING = "select from trailbook_audit.unsealed limit 1";
-// Fewer than 256 entries wait half a minute for company.
+// The indexer waits half a minute before it indexes fewer than 256 entries.
 const IS_INDEXING = `select from trailbook_audit.logs
   where size >= 256 + (select coalesce(sum(size), 0) from trailbook_audit.segments)`;
 

@@ -24,27 +24,27 @@ export async function millisecondsOf(work: () => PromiseLike<unknown>): Promise<
 
 export interface Timing {
   milliseconds: number;
-  /** Against the first subject. */
+  /** Against the first variant. */
   ratio: number;
 }
 
 /**
- * Times each subject once per round, in rotating order, after a round that warms up. A ratio is
+ * Times each variant once per round, in rotating order, after a round that warms up. A ratio is
  * the median of the rounds' ratios, so a slow moment on the machine weighs on all alike.
  */
-export async function compare<Subject>(
-  subjects: Subject[],
+export async function compare<Variant>(
+  variants: Variant[],
   rounds: number,
-  work: (subject: Subject) => PromiseLike<unknown>,
-  /** Waits out what the work has set off, so that it does not weigh on the next subject. */
-  settle?: (subject: Subject) => Promise<void>,
+  work: (variant: Variant) => PromiseLike<unknown>,
+  /** Waits out what the work has set off, so that it does not weigh on the next variant. */
+  settle?: (variant: Variant) => Promise<void>,
 ): Promise<Timing[]> {
-  const times = subjects.map((): number[] => []);
+  const times = variants.map((): number[] => []);
   for (let round = 0; round <= rounds; round++) {
-    for (let turn = 0; turn < subjects.length; turn++) {
-      const index = (round + turn) % subjects.length;
-      const elapsed = await millisecondsOf(() => work(subjects[index] as Subject));
-      await settle?.(subjects[index] as Subject);
+    for (let turn = 0; turn < variants.length; turn++) {
+      const index = (round + turn) % variants.length;
+      const elapsed = await millisecondsOf(() => work(variants[index] as Variant));
+      await settle?.(variants[index] as Variant);
       if (round > 0) times[index]?.push(elapsed);
     }
   }

@@ -3,7 +3,7 @@
 
 import { encodeCursor } from "../lib/audit/read/results/cursor";
 import { ADMIN, MANAGER, REAL_CONTACTS } from "./data/accounts";
-import type { Dice } from "./data/random";
+import type { Random } from "./data/random";
 import { FIELDS, KINDS, typeNumber } from "./data/history";
 import { LARGE, recordOf, type Member } from "./data/tenants";
 import { WORDS } from "./data/words";
@@ -15,8 +15,8 @@ const API = "/api/audit-logs";
 const FACETS = ["module", "resource_type", "actor", "action"];
 
 export interface Draw {
-  dice: Dice;
-  /** Of this trail, since no request is in both. */
+  random: Random;
+  /** Request ids taken from this trail, since the two trails share none. */
   requestIds: string[];
 }
 
@@ -28,31 +28,31 @@ export interface ReadCase {
 }
 
 const daysAgo = (days: number): string => new Date(Date.now() - days * DAY_MS).toISOString();
-export const contactId = (dice: Dice): string =>
-  recordOf(LARGE, typeNumber("contact"), dice.rank(REAL_CONTACTS)).id;
-const member = (dice: Dice): Member => dice.ranked(LARGE.members);
+export const contactId = (random: Random): string =>
+  recordOf(LARGE, typeNumber("contact"), random.rank(REAL_CONTACTS)).id;
+const member = (random: Random): Member => random.ranked(LARGE.members);
 const word = (text: string | undefined): string => `q=${encodeURIComponent(text ?? "")}`;
 
 const FILTERS: Record<string, (draw: Draw) => string> = {
-  type: ({ dice }) => `resource_type=${dice.ranked(KINDS)[1]}`,
-  action: ({ dice }) => `action=${dice.ranked(KINDS)[2]}`,
-  actor: ({ dice }) => `actor=${member(dice).email}`,
-  workspace: ({ dice }) => `workspace_id=${dice.ranked(LARGE.workspaceIds)}`,
-  dates({ dice }) {
-    const newest = dice.below(600);
-    return `from=${daysAgo(newest + dice.rank(365)).slice(0, 10)}&to=${daysAgo(newest).slice(0, 10)}&tz=Europe/Berlin`;
+  type: ({ random }) => `resource_type=${random.ranked(KINDS)[1]}`,
+  action: ({ random }) => `action=${random.ranked(KINDS)[2]}`,
+  actor: ({ random }) => `actor=${member(random).email}`,
+  workspace: ({ random }) => `workspace_id=${random.ranked(LARGE.workspaceIds)}`,
+  dates({ random }) {
+    const newest = random.below(600);
+    return `from=${daysAgo(newest + random.rank(365)).slice(0, 10)}&to=${daysAgo(newest).slice(0, 10)}&tz=Europe/Berlin`;
   },
-  module: ({ dice }) => `module=${dice.ranked(KINDS)[0].split(".")[0]}`,
-  event: ({ dice }) => `event=${dice.ranked(KINDS).slice(1).join(".")}`,
-  user_id: ({ dice }) => `user_id=${member(dice).id}`,
-  email: ({ dice }) => `email=${member(dice).email}`,
-  actor_type: ({ dice }) => `actor_type=${dice.any(["user", "api_key"])}`,
-  record: ({ dice }) => `resource_id=${contactId(dice)}`,
-  field: ({ dice }) => `field=${dice.ranked(FIELDS)}`,
-  request: ({ dice, requestIds }) => `request_id=${dice.any(requestIds)}`,
-  ip: ({ dice }) => `ip=${dice.ranked(member(dice).addresses)}`,
-  country: ({ dice }) => `country=${member(dice).place[0]}`,
-  word: ({ dice }) => word(dice.ranked(WORDS)),
+  module: ({ random }) => `module=${random.ranked(KINDS)[0].split(".")[0]}`,
+  event: ({ random }) => `event=${random.ranked(KINDS).slice(1).join(".")}`,
+  user_id: ({ random }) => `user_id=${member(random).id}`,
+  email: ({ random }) => `email=${member(random).email}`,
+  actor_type: ({ random }) => `actor_type=${random.any(["user", "api_key"])}`,
+  record: ({ random }) => `resource_id=${contactId(random)}`,
+  field: ({ random }) => `field=${random.ranked(FIELDS)}`,
+  request: ({ random, requestIds }) => `request_id=${random.any(requestIds)}`,
+  ip: ({ random }) => `ip=${random.ranked(member(random).addresses)}`,
+  country: ({ random }) => `country=${member(random).place[0]}`,
+  word: ({ random }) => word(random.ranked(WORDS)),
 };
 
 const COMMON_FILTERS = Object.values(FILTERS).slice(0, 5);
@@ -79,27 +79,27 @@ function feed(name: string, query: (draw: Draw) => string, viewer = ADMIN): Read
 
 export const CASES: ReadCase[] = [
   feed("Feed page with total, histogram and four facets", () => ""),
-  feed("The same, under a common filter", (draw) => draw.dice.any(COMMON_FILTERS)(draw)),
+  feed("The same, under a common filter", (draw) => draw.random.any(COMMON_FILTERS)(draw)),
   feed("The same, in a manager's scope", () => "", MANAGER),
   listing("List in a manager's scope", () => "", MANAGER),
   ...Object.entries(FILTERS).map(([name, query]) => listing(`Filter: ${name}`, query)),
-  listing("A common word", ({ dice }) => word(WORDS[dice.below(10)])),
-  listing("A rare word", ({ dice }) => word(WORDS[WORDS.length - 1 - dice.below(20_000)])),
-  listing("A word that matches nothing", ({ dice }) => word(`${dice.any(WORDS)}xq`)),
-  listing("A phrase of two common words", ({ dice }) =>
-    word(`"${WORDS[dice.below(10)]} ${WORDS[dice.below(10)]}"`),
+  listing("A common word", ({ random }) => word(WORDS[random.below(10)])),
+  listing("A rare word", ({ random }) => word(WORDS[WORDS.length - 1 - random.below(20_000)])),
+  listing("A word that matches nothing", ({ random }) => word(`${random.any(WORDS)}xq`)),
+  listing("A phrase of two common words", ({ random }) =>
+    word(`"${WORDS[random.below(10)]} ${WORDS[random.below(10)]}"`),
   ),
   {
     name: "A record's page with its activity",
     viewer: ADMIN,
-    paths: ({ dice }) => [`/contacts/${contactId(dice)}?tab=activity`],
+    paths: ({ random }) => [`/contacts/${contactId(random)}?tab=activity`],
   },
   listing(
     "A deep cursor",
-    ({ dice }) =>
-      `cursor=${encodeCursor("older", { created_at: daysAgo(365 + dice.below(360)), id: dice.uuid() })}`,
+    ({ random }) =>
+      `cursor=${encodeCursor("older", { created_at: daysAgo(365 + random.below(360)), id: random.uuid() })}`,
   ),
-  listing("A deep page number", ({ dice }) => `page=${500 + dice.below(500)}`),
+  listing("A deep page number", ({ random }) => `page=${500 + random.below(500)}`),
 ];
 
 export const PAIRS: ReadCase[] = Object.entries(FILTERS).flatMap(([first, one], index, filters) =>

@@ -50,26 +50,26 @@ async function connect(server: Server): Promise<Client> {
 async function keepBusy({ server, get }: Client, stop: AbortSignal): Promise<void> {
   const from = new Date().toISOString();
   const writer = trailbook.connect(server.trail.owner);
-  const dice = diceFor(from);
+  const random = diceFor(from);
   while (!stop.aborted) {
     // These are the first page of the feed, so they are made like the history's own edits.
-    const { id, name, email, addresses, browser, place } = dice.ranked(LARGE.members);
+    const { id, name, email, addresses, browser, place } = random.ranked(LARGE.members);
     const [country, region, city] = place;
     await writer.update(
       {
         actor: { type: "user", organizationId: LARGE.id, id, name, email, role: "agent" },
         request: {
-          id: dice.uuid(),
-          sessionId: dice.uuid(),
-          ip: dice.ranked(addresses),
+          id: random.uuid(),
+          sessionId: random.uuid(),
+          ip: random.ranked(addresses),
           userAgent: browser,
           country,
           region,
           city,
         },
       },
-      contactId(dice),
-      { notes: sentence(dice) },
+      contactId(random),
+      { notes: sentence(random) },
     );
     await get(`/api/audit-logs?from=${from}&limit=1`);
     await sleep(LIVE_POLL_MS);
@@ -87,7 +87,7 @@ async function sample(
   for (let round = 0; round < count; round++) {
     for (const index of round % 2 ? [0, 1] : [1, 0]) {
       const { get, requestIds } = clients[index] as Client;
-      const asked = paths({ dice: diceFor(`${name} ${seed} ${round}`), requestIds });
+      const asked = paths({ random: diceFor(`${name} ${seed} ${round}`), requestIds });
       times[index]?.push(
         await millisecondsOf(async () => {
           for (const path of asked) await get(path, viewer);

@@ -1,7 +1,7 @@
 // Two years of made-up work. Every size has the same people doing the same things, only more often.
 
 import type { Change, EntryRow } from "../../lib/audit/entry";
-import { diceFor, type Dice } from "./random";
+import { diceFor, type Random } from "./random";
 import {
   contactCount,
   recordOf,
@@ -43,36 +43,36 @@ type Row = Partial<EntryRow>;
 
 export const typeNumber = (type: Kind[1]): number => KINDS.findIndex((kind) => kind[1] === type);
 
-const phone = (dice: Dice): string => `+44 20 7946 0${100 + dice.below(900)}`;
-const company = (dice: Dice): string => `${WORDS[30 + dice.rank(3000)]} Ltd`;
+const phone = (random: Random): string => `+44 20 7946 0${100 + random.below(900)}`;
+const company = (random: Random): string => `${WORDS[30 + random.rank(3000)]} Ltd`;
 
-const VALUES: Record<string, (dice: Dice) => Change["new_value"]> = {
+const VALUES: Record<string, (random: Random) => Change["new_value"]> = {
   notes: sentence,
-  status: (dice) => dice.ranked(["active", "lead", "paused", "lost"]),
-  tags: (dice) => [dice.ranked(["newsletter", "vip", "trial", "partner", "at risk"])],
-  lifetime_value: (dice) => dice.below(2_000_000) / 100,
+  status: (random) => random.ranked(["active", "lead", "paused", "lost"]),
+  tags: (random) => [random.ranked(["newsletter", "vip", "trial", "partner", "at risk"])],
+  lifetime_value: (random) => random.below(2_000_000) / 100,
   phone,
   company,
   name: personName,
 };
 export const FIELDS = Object.keys(VALUES);
 
-function editedFields(dice: Dice): Change[] {
-  const fields = new Set(Array.from({ length: 1 + dice.rank(3) }, () => dice.ranked(FIELDS)));
+function editedFields(random: Random): Change[] {
+  const fields = new Set(Array.from({ length: 1 + random.rank(3) }, () => random.ranked(FIELDS)));
   return [...fields].map((field) => ({
     field,
     op: "update",
-    old_value: VALUES[field]?.(dice) ?? null,
-    new_value: VALUES[field]?.(dice) ?? null,
+    old_value: VALUES[field]?.(random) ?? null,
+    new_value: VALUES[field]?.(random) ?? null,
   }));
 }
 
-function wholeContact(dice: Dice, { name }: AuditedRecord, op: "add" | "remove"): Change[] {
+function wholeContact(random: Random, { name }: AuditedRecord, op: "add" | "remove"): Change[] {
   const values = {
     name,
     email: `${slug(name)}@mail.example`,
-    phone: phone(dice),
-    company: company(dice),
+    phone: phone(random),
+    company: company(random),
     status: "active",
     tags: ["newsletter"],
     notes: null,
@@ -85,13 +85,18 @@ function wholeContact(dice: Dice, { name }: AuditedRecord, op: "add" | "remove")
   }));
 }
 
-function whatChanged(dice: Dice, tenant: Tenant, [, , action]: Kind, record: AuditedRecord): Row {
+function whatChanged(
+  random: Random,
+  tenant: Tenant,
+  [, , action]: Kind,
+  record: AuditedRecord,
+): Row {
   if (action === "created")
-    return { operation: "insert", changes: wholeContact(dice, record, "add") };
+    return { operation: "insert", changes: wholeContact(random, record, "add") };
   if (action === "deleted")
-    return { operation: "delete", changes: wholeContact(dice, record, "remove") };
+    return { operation: "delete", changes: wholeContact(random, record, "remove") };
   if (action === "assigned") {
-    const { id, name } = dice.ranked(tenant.members);
+    const { id, name } = random.ranked(tenant.members);
     return {
       operation: "update",
       changes: [
@@ -100,11 +105,17 @@ function whatChanged(dice: Dice, tenant: Tenant, [, , action]: Kind, record: Aud
       parents: [{ resource_type: "user", resource_id: id, resource_name: name }],
     };
   }
-  const reason = action === "rejected" ? sentence(dice) : null;
-  return { operation: "update", changes: editedFields(dice), reason };
+  const reason = action === "rejected" ? sentence(random) : null;
+  return { operation: "update", changes: editedFields(random), reason };
 }
 
-function whatHappened(dice: Dice, tenant: Tenant, member: Member, kind: Kind, size: number): Row {
+function whatHappened(
+  random: Random,
+  tenant: Tenant,
+  member: Member,
+  kind: Kind,
+  size: number,
+): Row {
   const [module, type, action] = kind;
   if (action === "login")
     return {
@@ -117,8 +128,12 @@ function whatHappened(dice: Dice, tenant: Tenant, member: Member, kind: Kind, si
     };
   const count = type === "contact" ? contactCount(tenant, size) : OTHER_RECORDS;
   // Half of the work goes to a few busy records.
-  const isBusy = action === "updated" && dice.below(2) === 0;
-  const record = recordOf(tenant, typeNumber(type), isBusy ? dice.rank(count) : dice.below(count));
+  const isBusy = action === "updated" && random.below(2) === 0;
+  const record = recordOf(
+    tenant,
+    typeNumber(type),
+    isBusy ? random.rank(count) : random.below(count),
+  );
   return {
     module,
     action,
@@ -126,23 +141,23 @@ function whatHappened(dice: Dice, tenant: Tenant, member: Member, kind: Kind, si
     resource_id: record.id,
     resource_name: record.name,
     workspace_id: module.startsWith("users") ? null : record.workspaceId,
-    ...whatChanged(dice, tenant, kind, record),
+    ...whatChanged(random, tenant, kind, record),
   };
 }
 
-function whoAsked(dice: Dice, member: Member): Row {
+function whoAsked(random: Random, member: Member): Row {
   const [country, region, city] = member.place;
   return {
-    actor_type: dice.below(20) === 0 ? "api_key" : "user",
+    actor_type: random.below(20) === 0 ? "api_key" : "user",
     user_id: member.id,
     user_name: member.name,
     user_email: member.email,
     user_role: "agent",
     database_role: "trailbook_app",
-    ip: dice.ranked(member.addresses),
+    ip: random.ranked(member.addresses),
     user_agent: member.browser,
-    request_id: dice.uuid(),
-    session_id: dice.uuid(),
+    request_id: random.uuid(),
+    session_id: random.uuid(),
     country,
     region,
     city,
@@ -151,25 +166,25 @@ function whoAsked(dice: Dice, member: Member): Row {
 
 /** Exactly `size` entries, oldest first, the last of them just before `end`. Each tenant gets its share. */
 export function* history(size: number, end: number): Generator<Row> {
-  const dice = diceFor("history");
+  const random = diceFor("history");
   const tickets = TENANTS.flatMap((tenant) =>
     Array<Tenant>(Math.round(tenant.share * 10_000)).fill(tenant),
   );
   for (let made = 0; made < size;) {
-    const tenant = dice.any(tickets);
-    const member = dice.ranked(tenant.members);
-    const isBatch = dice.below(BATCH_ODDS) === 0;
-    const kind = isBatch ? KINDS[0] : dice.ranked(KINDS);
-    const asked = whoAsked(dice, member);
-    const time = Math.floor(end - SPAN_MS + (SPAN_MS * (made + dice.fraction())) / size);
-    const count = Math.min(size - made, isBatch ? 2 + dice.below(LARGEST_BATCH - 1) : 1);
+    const tenant = random.any(tickets);
+    const member = random.ranked(tenant.members);
+    const isBatch = random.below(BATCH_ODDS) === 0;
+    const kind = isBatch ? KINDS[0] : random.ranked(KINDS);
+    const asked = whoAsked(random, member);
+    const time = Math.floor(end - SPAN_MS + (SPAN_MS * (made + random.fraction())) / size);
+    const count = Math.min(size - made, isBatch ? 2 + random.below(LARGEST_BATCH - 1) : 1);
     for (let order = 0; order < count; order++, made++) {
       const stamp = {
-        id: dice.entryId(time, order),
+        id: random.entryId(time, order),
         created_at: new Date(time),
         organization_id: tenant.id,
       };
-      yield Object.assign(whatHappened(dice, tenant, member, kind, size), asked, stamp);
+      yield Object.assign(whatHappened(random, tenant, member, kind, size), asked, stamp);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 
-/** Seeded, and quick enough for hundreds of millions of throws. */
-export class Dice {
+/** Seeded, and quick enough for hundreds of millions of draws. */
+export class Random {
   constructor(private state: number) {}
 
   /** A Weyl sequence, scrambled by the finalizer of MurmurHash3. */
@@ -54,7 +54,7 @@ function asUuid(hex: string, version = "4"): string {
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${version}${hex.slice(13, 16)}-8${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
 }
 
-/** The same throws for the same name, at every size. */
-export function diceFor(name: string): Dice {
-  return new Dice(createHash("md5").update(name).digest().readInt32BE());
+/** The same sequence for the same name, at every size. */
+export function diceFor(name: string): Random {
+  return new Random(createHash("md5").update(name).digest().readInt32BE());
 }

@@ -1,4 +1,4 @@
-import { Dice, diceFor } from "./random";
+import { Random, diceFor } from "./random";
 import { personName, slug } from "./words";
 
 const SMALL_TENANTS = 200;
@@ -29,7 +29,7 @@ export interface Member {
 export interface Tenant {
   id: string;
   name: string;
-  /** Of all requests. */
+  /** This tenant's share of all requests. */
   share: number;
   /** Busiest first, as are the workspaces. */
   members: Member[];
@@ -38,20 +38,20 @@ export interface Tenant {
 }
 
 function makeTenant(name: string, share: number, memberCount: number, workspaces: number): Tenant {
-  const dice = diceFor(name);
+  const random = diceFor(name);
   const members = Array.from({ length: memberCount }, (_, index) => {
-    const person = personName(dice);
+    const person = personName(random);
     return {
-      id: dice.uuid(),
+      id: random.uuid(),
       name: person,
       email: `${slug(person)}${index}@${slug(name)}.example`,
-      addresses: [0, 1, 2].map(() => `198.18.${dice.below(256)}.${1 + dice.below(254)}`),
-      place: dice.ranked(PLACES),
-      browser: dice.ranked(BROWSERS),
+      addresses: [0, 1, 2].map(() => `198.18.${random.below(256)}.${1 + random.below(254)}`),
+      place: random.ranked(PLACES),
+      browser: random.ranked(BROWSERS),
     };
   });
-  const workspaceIds = Array.from({ length: workspaces }, () => dice.uuid());
-  return { id: dice.uuid(), name, share, members, workspaceIds, seed: dice.below(2 ** 31) };
+  const workspaceIds = Array.from({ length: workspaces }, () => random.uuid());
+  return { id: random.uuid(), name, share, members, workspaceIds, seed: random.below(2 ** 31) };
 }
 
 /** The one that is read. */
@@ -81,8 +81,12 @@ export interface AuditedRecord {
 
 /** A tenant's record of some type, worked out from its rank so that millions need no memory. */
 export function recordOf(tenant: Tenant, typeNumber: number, rank: number): AuditedRecord {
-  const dice = new Dice(
+  const random = new Random(
     tenant.seed + Math.imul(typeNumber, 0x27d4eb2f) + Math.imul(rank, 0x165667b1),
   );
-  return { id: dice.uuid(), name: personName(dice), workspaceId: dice.ranked(tenant.workspaceIds) };
+  return {
+    id: random.uuid(),
+    name: personName(random),
+    workspaceId: random.ranked(tenant.workspaceIds),
+  };
 }

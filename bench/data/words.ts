@@ -1,4 +1,4 @@
-import type { Dice } from "./random";
+import type { Random } from "./random";
 
 const SYLLABLES =
   "ba be bo da del di fa fen ga gor ha ji ka kel ko la lin lu ma mi mör na no pa pé ra ren ri sa so ta tor va vi wen ya zu".split(
@@ -26,12 +26,12 @@ const NAMES = INVENTED.map((word) => word.charAt(0).toUpperCase() + word.slice(1
 /** Commonest first. */
 export const WORDS = [...COMMON_WORDS, ...INVENTED];
 
-export function personName(dice: Dice): string {
-  return `${NAMES[dice.rank(2000)]} ${NAMES[dice.below(VOCABULARY)]}`;
+export function personName(random: Random): string {
+  return `${NAMES[random.rank(2000)]} ${NAMES[random.below(VOCABULARY)]}`;
 }
 
-export function sentence(dice: Dice): string {
-  const words = Array.from({ length: 3 + dice.below(6) }, () => dice.ranked(WORDS));
+export function sentence(random: Random): string {
+  const words = Array.from({ length: 3 + random.below(6) }, () => random.ranked(WORDS));
   return `${words.join(" ")}.`;
 }
 

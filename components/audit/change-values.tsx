@@ -5,18 +5,18 @@ import { diffList, newText, oldText } from "@/lib/audit/describe/changes";
 import type { Change } from "@/lib/audit/entry";
 import { ReadableValue } from "./readable-value";
 
-const MARK = "rounded box-decoration-clone px-1 py-px [unicode-bidi:isolate]";
+const HIGHLIGHT = "rounded box-decoration-clone px-1 py-px [unicode-bidi:isolate]";
 
 export function Removed({ children }: { children: ReactNode }): ReactNode {
   return (
-    <del className={clsx(MARK, "bg-removed-soft text-removed decoration-removed/50")}>
+    <del className={clsx(HIGHLIGHT, "bg-removed-soft text-removed decoration-removed/50")}>
       {children}
     </del>
   );
 }
 
 export function Added({ children }: { children: ReactNode }): ReactNode {
-  return <ins className={clsx(MARK, "bg-added-soft text-added no-underline")}>{children}</ins>;
+  return <ins className={clsx(HIGHLIGHT, "bg-added-soft text-added no-underline")}>{children}</ins>;
 }
 
 export function Nothing(): ReactNode {

@@ -17,7 +17,7 @@ const FORMATS = [
 
 interface ExportMenuProps {
   query: string;
-  /** Why there can be no PDF of this view. A download that is refused would not say. */
+  /** Why this view cannot be a PDF. It is shown here because a refused download gives no reason. */
   pdfNote?: string;
 }
 

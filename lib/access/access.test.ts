@@ -115,7 +115,7 @@ describe("the sign-in limit", () => {
   });
 
   test("does not store what was typed", async () => {
-    await consume({ subject: ["canary"], max: 1, windowMinutes: 1 });
+    await consume({ key: ["canary"], max: 1, windowMinutes: 1 });
     const { rows } = await owner.query("select key from trailbook.rate_limits");
     expect(rows).toEqual([{ key: expect.not.stringContaining("canary") }]);
   });

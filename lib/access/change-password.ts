@@ -16,7 +16,7 @@ export async function changePassword(
 ): Promise<void> {
   demandOwnIdentity(viewer);
   const { userId, request } = viewer;
-  if (!(await consume({ ...ATTEMPTS, subject: ["change password", userId] }))) {
+  if (!(await consume({ ...ATTEMPTS, key: ["change password", userId] }))) {
     throw new Refusal(`Too many attempts. Try again in ${ATTEMPTS.windowMinutes} minutes.`, 429);
   }
   const user = await db.user.findUniqueOrThrow({ where: { id: userId } });

@@ -18,7 +18,7 @@ interface AccessState {
   grants: Map<string, string>;
   hasAdmin: boolean;
   /** The viewer's teams and team-mates, which is what a reach of `teams` opens. */
-  circle: string[];
+  teamAndMemberIds: string[];
   /** Each team of each holder of a role that reads the trail. */
   teamViews: Map<string, { role: RoleRights; teamId: string }>;
 }
@@ -62,7 +62,7 @@ async function readAccess(tx: Transaction, { userId }: Viewer): Promise<AccessSt
   });
   return {
     teamViews: new Map(teamViews),
-    circle: mates.flatMap((mate) => [mate.teamId, mate.userId]),
+    teamAndMemberIds: mates.flatMap((mate) => [mate.teamId, mate.userId]),
     roles: new Map(roles.map((role) => [role.id, role])),
     grants: new Map(grants),
     hasAdmin: admins > 0,
@@ -112,7 +112,7 @@ export async function guardAccess<Result>(
   if (
     readsByTeam &&
     !viewer.roles.some(readsWholeTrail) &&
-    after.circle.some((id) => !before.circle.includes(id))
+    after.teamAndMemberIds.some((id) => !before.teamAndMemberIds.includes(id))
   ) {
     throw new Refusal(
       "This would widen your own view of the audit log. Ask an admin to do it.",
@@ -133,7 +133,7 @@ export async function guardAccess<Result>(
 }
 
 /** What `user` holds and `viewer` does not, in words. */
-function lead(user: Viewer, viewer: Viewer): string | undefined {
+function rightsBeyond(user: Viewer, viewer: Viewer): string | undefined {
   if (user.superAdminOf.some((id) => !viewer.superAdminOf.includes(id)))
     return "super admin rights";
   const seesMore = user.roles.some((role) =>
@@ -150,7 +150,7 @@ export async function demandNotOutranked(
   userId: string,
 ): Promise<void> {
   const user = await loadViewer(userId, {}, { client: tx, evenIfDisabled: true });
-  const beyond = user && lead(user, viewer);
+  const beyond = user && rightsBeyond(user, viewer);
   if (beyond)
     throw new Refusal(
       `You cannot manage ${user.actor.name}, who holds ${beyond} and you don't.`,

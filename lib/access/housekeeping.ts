@@ -39,7 +39,7 @@ export async function expireInvitesAndKeys(): Promise<void> {
   );
 }
 
-/** Nobody can grant what they don't hold, so a new permission has to reach the admins by itself. */
+/** Gives admin roles any new permission. Nobody could grant it, since nobody holds it yet. */
 export function completeAdminRoles(): Promise<void> {
   const where = { name: ADMIN_ROLE, NOT: { permissions: { hasEvery: PERMISSIONS } } };
   return inEachOrganization(

@@ -16,7 +16,10 @@ export const INVITE_DAYS = 7;
 
 const GONE = "This invitation has expired or was used already. Ask for a new one.";
 
-/** Gives a new user their roles. They did not choose those, so it must not read as a grant to oneself. */
+/**
+ * Gives a new user their roles. They did not choose them, so the trail must not show them as
+ * granting these to themselves.
+ */
 export function invitation(organizationId: string): Actor {
   return { type: "system", organizationId, name: "Invitation" };
 }

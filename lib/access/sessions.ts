@@ -26,9 +26,9 @@ function networkOf(ip: string): string {
 // an account's whole allowance and lock its owner out.
 function attemptLimits(email: string, ip = ""): Limit[] {
   return [
-    { subject: ["sign-in", email, networkOf(ip)], max: 10, windowMinutes: WINDOW_MINUTES },
-    { subject: ["sign-in from", networkOf(ip)], max: 100, windowMinutes: WINDOW_MINUTES },
-    { subject: ["sign-in as", email], max: 100, windowMinutes: WINDOW_MINUTES },
+    { key: ["sign-in", email, networkOf(ip)], max: 10, windowMinutes: WINDOW_MINUTES },
+    { key: ["sign-in from", networkOf(ip)], max: 100, windowMinutes: WINDOW_MINUTES },
+    { key: ["sign-in as", email], max: 100, windowMinutes: WINDOW_MINUTES },
   ];
 }
 
@@ -63,7 +63,8 @@ export async function signIn(
   const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
   await actAs(viewer, () =>
     inTransaction(async (tx) => {
-      // Checking a password is slow, and a change of it meanwhile could not have ended this session.
+      // Check again that the password is unchanged. Hashing is slow, and a change made meanwhile
+      // would have ended every session but this new one.
       const [current] = await tx.$queryRaw<{ hash: string | null }[]>`
         select password_hash as hash from trailbook.users where id = ${user.id}::uuid for share`;
       if (current?.hash !== user.passwordHash) throw new Refusal(WRONG, 401);

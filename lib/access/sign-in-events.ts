@@ -28,6 +28,6 @@ export function recordFailedSignIn(
   return recordCapped(
     { actor: stranger(user.organizationId), request },
     { ...signInEvent("login_failed", user), details: { cause } },
-    { subject: user.id, perHour: FAILURES_PER_HOUR },
+    { key: user.id, perHour: FAILURES_PER_HOUR },
   );
 }

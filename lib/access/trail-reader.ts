@@ -41,7 +41,7 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
     if (!keyAllows(viewer, "audit_logs:read")) return undefined;
     const roles = viewer.roles.filter(readsTrail);
     const isOneRecord = reading === "one entry" || reading.resource_id !== undefined;
-    // One record's entries cost less to read than it does to ask how far the replica has come.
+    // Read one record's entries from the primary: that is cheaper than checking the replica's lag.
     const pool = isOneRecord ? runtime().pool : await chooseFeedPool();
     const organizationIds = viewer.organizations.map(({ id }) => id);
     if (roles.some(readsWholeTrail)) return { pool, scope: { organizationIds } };
@@ -74,7 +74,7 @@ export function recordRefusal(
       resourceName: "Audit log",
       details: { cause },
     },
-    { subject: id, perHour: REFUSALS_PER_HOUR },
+    { key: id, perHour: REFUSALS_PER_HOUR },
   );
 }
 

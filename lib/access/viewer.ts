@@ -90,7 +90,9 @@ export function demand(viewer: Viewer, permission: Permission): void {
   if (!can(viewer, permission)) throw lacking(viewer, permission);
 }
 
-/** For what would let a super admin go on as someone else after the impersonation has ended. */
+/**
+ * Guards actions that would let a super admin keep someone's access after the impersonation ends.
+ */
 export function demandOwnIdentity(viewer: Viewer): void {
   if (viewer.actor.impersonator)
     throw new Refusal("This cannot be done while acting as someone else.", 403);

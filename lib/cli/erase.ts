@@ -3,7 +3,7 @@ import type { Pool } from "pg";
 import { acrossOrganizations, withActor, withIntent } from "../../packages/prisma/src/context";
 import { countOf } from "../audit/describe/words";
 import { erase } from "../audit/retention/erase";
-import { isUniqueId, type Subject } from "../audit/retention/person";
+import { isUniqueId, type Person } from "../audit/retention/person";
 import { db, runtime } from "../db/runtime";
 import { OperatorError } from "../operator-error";
 import { chooseOrganizations } from "./choose-organizations";
@@ -44,7 +44,7 @@ async function subjectOf(
   owner: Pool,
   { actor, record }: EraseOptions,
   organizationIds: string[],
-): Promise<Subject> {
+): Promise<Person> {
   if (actor?.includes("@") && !record) return { id: await userIdOf(owner, actor, organizationIds) };
   const [, type, id = actor] = /^([^:]+):(.+)$/s.exec(record ?? "") ?? [];
   if (!id || (actor && record))

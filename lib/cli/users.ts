@@ -28,8 +28,8 @@ async function createUser(given: { passwordStdin?: boolean }, command: Command):
   if (!parsed.success) {
     const [issue] = parsed.error.issues;
     const field = String(issue?.path[0]);
-    const subject = field === "password" ? "The password" : `--${field.replace("Id", "-id")}`;
-    throw new OperatorError(`${subject} is not valid. ${issue?.message}`);
+    const label = field === "password" ? "The password" : `--${field.replace("Id", "-id")}`;
+    throw new OperatorError(`${label} is not valid. ${issue?.message}`);
   }
   const { email, org, orgId, name = email } = parsed.data;
   const organizationId = await withApplication(setUpSettingsOf(command), () =>

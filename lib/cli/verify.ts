@@ -27,11 +27,11 @@ interface VerifyOptions {
 
 const entries = (count: number): string => countOf(count, "entry", "entries");
 
-function report(subject: string, summary: string, { count, named }: Findings): void {
+function report(label: string, summary: string, { count, named }: Findings): void {
   console.log(
     count === 0
-      ? `ok    ${subject}: ${summary}`
-      : `FAIL  ${subject}: ${countOf(count, "finding")} in ${summary}`,
+      ? `ok    ${label}: ${summary}`
+      : `FAIL  ${label}: ${countOf(count, "finding")} in ${summary}`,
   );
   for (const finding of named) console.log(`      ${finding}`);
   if (count > named.length) console.log(`      … and ${count - named.length} more.`);
@@ -126,7 +126,7 @@ export function verifyCommand(program: Command): void {
     .option("--bundle <file>", "check an exported bundle instead, with no database")
     .option("--key <key>", "the verifier key, or a file that holds it")
     .action((options: VerifyOptions, command: Command) => {
-      // An option that was ignored would pass for a check that was made.
+      // Refuse an option that does not apply, or the user would believe that it had been checked.
       if (options.bundle !== undefined && (options.checkpoint ?? options.org) !== undefined)
         throw new OperatorError("--bundle takes only --key.");
       if (options.bundle !== undefined) return checkBundle(options.bundle, options.key);

@@ -15,7 +15,7 @@ import { runtime } from "@/lib/db/runtime";
 const REQUESTS = { max: 3000, windowMinutes: 1 };
 
 export const POST = apiRoute({ permission: toSendEvents }, async ({ request }, keyId) => {
-  if (!(await consume({ ...REQUESTS, subject: ["events", keyId] }))) {
+  if (!(await consume({ ...REQUESTS, key: ["events", keyId] }))) {
     throw new Refusal(
       `A key may make ${REQUESTS.max} requests a minute. Wait, and send more events in each.`,
       429,

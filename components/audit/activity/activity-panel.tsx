@@ -31,7 +31,8 @@ export async function ActivityPanel({
     resource_id: [resourceId],
     organization_id: organizationId ? [organizationId] : undefined,
   };
-  // Nothing is recorded when there is no reader: the panel is on every record's page, asked for or not.
+  // Do not record a refusal here: the panel is on every record's page, so the viewer did not ask
+  // for it.
   const reader = await findReader(await signedInViewer(), filter);
   if (!reader) {
     return (
@@ -54,7 +55,7 @@ export async function ActivityPanel({
       </EmptyState>
     );
   }
-  const subject = {
+  const recordKey = {
     resource_type: resourceType,
     resource_id: resourceId,
     ...(organizationId && { organization_id: organizationId }),
@@ -68,7 +69,7 @@ export async function ActivityPanel({
         </p>
         <div className="flex gap-2">
           <StateDialog
-            subject={subject}
+            recordKey={recordKey}
             trigger={
               <Button>
                 <History /> As it was…
@@ -80,7 +81,7 @@ export async function ActivityPanel({
       </div>
       {/* A new entry shifts every page, so those loaded so far are dropped with the key. */}
       <Timeline
-        subject={subject}
+        recordKey={recordKey}
         key={entries[0]?.id}
         first={{ audit_logs: entries, next_cursor: olderCursor }}
         query={`${query}&limit=${PAGE_SIZE}`}

@@ -9,14 +9,20 @@ import { ChangeValues } from "../change-values";
 import { entryPath } from "../paths";
 import { Reason } from "../reason";
 import { filledChanges } from "../shown-changes";
-import type { Subject } from "../state/state-comparison";
+import type { RecordKey } from "../state/state-comparison";
 import { StateDialog } from "../state/state-dialog";
 
 const SHOWN = 12;
 
-export function TimelineItem({ entry, subject }: { entry: Entry; subject: Subject }): ReactNode {
+export function TimelineItem({
+  entry,
+  recordKey,
+}: {
+  entry: Entry;
+  recordKey: RecordKey;
+}): ReactNode {
   const changes = filledChanges(entry);
-  const isOwnChange = entry.operation !== null && entry.resource_id === subject.resource_id;
+  const isOwnChange = entry.operation !== null && entry.resource_id === recordKey.resource_id;
   return (
     <li className="relative flex gap-3 pb-5 before:absolute before:top-7 before:bottom-1 before:left-3 before:w-px before:bg-line last:pb-0 last:before:hidden">
       <ActorAvatar entry={entry} />
@@ -32,7 +38,7 @@ export function TimelineItem({ entry, subject }: { entry: Entry; subject: Subjec
           <div className="flex items-baseline gap-3 text-xs">
             {isOwnChange && (
               <StateDialog
-                subject={subject}
+                recordKey={recordKey}
                 moment={{ entry: entry.id, at: entry.created_at }}
                 trigger={
                   <button type="button" className="min-h-6 link">

@@ -5,7 +5,7 @@ import type { Entry } from "@/lib/audit/entry";
 import { Button } from "../../ui/button";
 import { Problem } from "../../ui/problem";
 import { fetchApi } from "../fetch-api";
-import type { Subject } from "../state/state-comparison";
+import type { RecordKey } from "../state/state-comparison";
 import { TimelineItem } from "./timeline-item";
 
 interface Loaded {
@@ -14,11 +14,11 @@ interface Loaded {
 }
 
 export function Timeline({
-  subject,
+  recordKey,
   first,
   query,
 }: {
-  subject: Subject;
+  recordKey: RecordKey;
   first: Loaded;
   query: string;
 }): ReactNode {
@@ -40,7 +40,7 @@ export function Timeline({
     <div className="space-y-3">
       <ol>
         {loaded.audit_logs.map((entry) => (
-          <TimelineItem key={entry.id} entry={entry} subject={subject} />
+          <TimelineItem key={entry.id} entry={entry} recordKey={recordKey} />
         ))}
       </ol>
       {problem && <Problem>{problem}</Problem>}

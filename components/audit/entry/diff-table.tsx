@@ -18,25 +18,25 @@ function Side({ change, side }: { change: Change; side: "before" | "after" }): R
   const [before, after] = [oldText(change), newText(change)];
   const [text, beside] = side === "before" ? [before, after] : [after, before];
   if (!text) return <Nothing />;
-  const Mark = side === "before" ? Removed : Added;
+  const Highlight = side === "before" ? Removed : Added;
   const parts = diffWords(change.old_value, change.new_value);
   if (parts) return <WordDiff parts={parts} side={side} />;
   const list = diffList(change);
   // A list that was only reordered has no items to single out.
   if (!list || list.added.length + list.removed.length === 0)
     return (
-      <Mark>
+      <Highlight>
         <ReadableValue text={text} beside={beside} />
-      </Mark>
+      </Highlight>
     );
   const [moved, sign] = side === "before" ? [list.removed, "−"] : [list.added, "+"];
   return (
     <ul className="space-y-0.5">
       {moved.map((item, index) => (
         <li key={`moved-${index}`}>
-          <Mark>
+          <Highlight>
             {sign} {item}
-          </Mark>
+          </Highlight>
         </li>
       ))}
       {list.kept.map((item, index) => (

@@ -9,7 +9,7 @@ import { ActionBadge } from "../action-badge";
 import { SealNote } from "../integrity/seal-note";
 import { entryPath, historyPath } from "../paths";
 import { Reason } from "../reason";
-import { StateDialog, subjectOf } from "../state/state-dialog";
+import { StateDialog, recordKeyOf } from "../state/state-dialog";
 import type { EntryView } from "../trail-actions";
 import { DiffTable } from "./diff-table";
 import { EntryFacts } from "./entry-facts";
@@ -41,7 +41,7 @@ export function EntryDetail({
               History
             </Link>
             <StateDialog
-              subject={subjectOf(entry)}
+              recordKey={recordKeyOf(entry)}
               moment={{ entry: entry.id, at: entry.created_at }}
               trigger={
                 <Button>

@@ -44,8 +44,8 @@ export function WordDiff({
   parts: NonNullable<Parts>;
   side: "before" | "after";
 }): ReactNode {
-  const Mark = side === "before" ? Removed : Added;
+  const Highlight = side === "before" ? Removed : Added;
   return runsOf(parts, side).map(({ text, isChanged }, index) =>
-    isChanged ? <Mark key={index}>{text}</Mark> : text,
+    isChanged ? <Highlight key={index}>{text}</Highlight> : text,
   );
 }

@@ -14,13 +14,13 @@ export interface FeedRow {
   entry: Entry;
   href: string;
   recordHref?: string;
-  /** It is shown because the fold above it is open. */
+  /** It is shown because the group above it is open. */
   isNested?: boolean;
-  fold?: { count: number; isOpen: boolean; toggle(): void };
+  group?: { count: number; isOpen: boolean; toggle(): void };
   open(): void;
 }
 
-function Summary({ entry, href, fold, open }: FeedRow): ReactNode {
+function Summary({ entry, href, group, open }: FeedRow): ReactNode {
   function openSheet(event: MouseEvent): void {
     if (event.metaKey || event.ctrlKey || event.shiftKey) return;
     event.preventDefault();
@@ -40,17 +40,17 @@ function Summary({ entry, href, fold, open }: FeedRow): ReactNode {
         </a>
         <DiffPreview entry={entry} />
       </div>
-      {fold && (
+      {group && (
         <button
           type="button"
-          aria-expanded={fold.isOpen}
-          onClick={fold.toggle}
+          aria-expanded={group.isOpen}
+          onClick={group.toggle}
           className="relative z-10 flex h-6 shrink-0 items-center gap-0.5 rounded-md bg-accent-soft pr-2 pl-1 text-xs font-medium text-accent-ink"
         >
           <ChevronRight
-            className={clsx("size-3.5 transition-transform", fold.isOpen && "rotate-90")}
+            className={clsx("size-3.5 transition-transform", group.isOpen && "rotate-90")}
           />
-          {countOf(fold.count - 1, "more", "more")}
+          {countOf(group.count - 1, "more", "more")}
           <span className="sr-only"> in this request</span>
         </button>
       )}

@@ -4,7 +4,7 @@ import dynamic from "next/dynamic";
 import { useSearchParams } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
-import type { Fold } from "@/lib/audit/read/results/list-requests";
+import type { RequestGroup } from "@/lib/audit/read/results/list-requests";
 import { fetchApi } from "../fetch-api";
 import { entryPath, withQuery } from "../paths";
 import type { FeedRow } from "./feed-columns";
@@ -13,10 +13,10 @@ import { useFilter } from "./filter-state";
 
 const EntrySheet = dynamic(() => import("../entry/entry-sheet"), { ssr: false });
 
-const UNFOLDED = 20;
+const MAX_EXPANDED = 20;
 
 interface FeedEntriesProps {
-  folds: Fold[];
+  groups: RequestGroup[];
   recordLinks: Record<string, string>;
   /** Where an entry's own page leads back to. */
   backQuery: string;
@@ -32,29 +32,29 @@ function showEntry(id: string | undefined, how: "pushState" | "replaceState"): v
 }
 
 export function FeedEntries({
-  folds,
+  groups,
   recordLinks,
   backQuery,
   hiddenColumns,
 }: FeedEntriesProps): ReactNode {
   const { apiQuery, change } = useFilter();
   const openId = useSearchParams().get("entry");
-  // By the id of an open fold's lead: its other entries, or what to say until they are here.
-  const [unfolded, setUnfolded] = useState<Record<string, Entry[] | string | undefined>>({});
+  // By the id of an open group's main entry: its other entries, or what to say until they are here.
+  const [expanded, setExpanded] = useState<Record<string, Entry[] | string | undefined>>({});
 
-  async function toggle({ lead, from, to }: Fold): Promise<void> {
+  async function toggle({ mainEntry, from, to }: RequestGroup): Promise<void> {
     const set = (value?: Entry[] | string): void =>
-      setUnfolded((earlier) => ({ ...earlier, [lead.id]: value }));
-    if (unfolded[lead.id]) return set();
+      setExpanded((earlier) => ({ ...earlier, [mainEntry.id]: value }));
+    if (expanded[mainEntry.id]) return set();
     set("Loading…");
     const query = apiQuery({
-      request_id: [lead.metadata.request_id ?? ""],
+      request_id: [mainEntry.metadata.request_id ?? ""],
       from: [from],
       to: [to],
-      limit: [String(UNFOLDED)],
+      limit: [String(MAX_EXPANDED)],
     });
     await fetchApi<{ audit_logs: Entry[] }>(withQuery("/api/audit-logs", query)).then(
-      ({ audit_logs }) => set(audit_logs.filter(({ id }) => id !== lead.id)),
+      ({ audit_logs }) => set(audit_logs.filter(({ id }) => id !== mainEntry.id)),
       (error: Error) => set(error.message),
     );
   }
@@ -67,23 +67,25 @@ export function FeedEntries({
   });
   const rows: FeedRow[] = [];
   const notes: Record<string, ReactNode> = {};
-  for (const fold of folds) {
-    const { lead, count } = fold;
-    const inside = count > 1 ? unfolded[lead.id] : undefined;
+  for (const group of groups) {
+    const { mainEntry, count } = group;
+    const inside = count > 1 ? expanded[mainEntry.id] : undefined;
     const nested = Array.isArray(inside) ? inside : [];
     rows.push({
-      ...toRow(lead),
-      fold:
-        count > 1 ? { count, isOpen: inside !== undefined, toggle: () => toggle(fold) } : undefined,
+      ...toRow(mainEntry),
+      group:
+        count > 1
+          ? { count, isOpen: inside !== undefined, toggle: () => toggle(group) }
+          : undefined,
     });
     rows.push(...nested.map((entry) => ({ ...toRow(entry), isNested: true })));
-    if (typeof inside === "string") notes[lead.id] = inside;
+    if (typeof inside === "string") notes[mainEntry.id] = inside;
     else if (inside && nested.length < count - 1) {
-      notes[(nested.at(-1) ?? lead).id] = (
+      notes[(nested.at(-1) ?? mainEntry).id] = (
         <button
           type="button"
           className="font-medium link"
-          onClick={() => change({ request_id: [lead.metadata.request_id ?? ""] })}
+          onClick={() => change({ request_id: [mainEntry.metadata.request_id ?? ""] })}
         >
           Show all {count.toLocaleString("en-US")} entries of this request
         </button>

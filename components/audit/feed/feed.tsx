@@ -93,7 +93,7 @@ export async function Feed({
             <HistogramChart isWhole={total.isExact} {...feed.histogram} />
           )}
           {feed.watch && <LiveUpdates {...feed.watch} />}
-          {feed.folds.length === 0 ? (
+          {feed.groups.length === 0 ? (
             <EmptyState icon={SearchX} title="No entries" action={address.size > 0 && showAll}>
               {address.size > 0
                 ? "Nothing matches these filters."
@@ -103,7 +103,7 @@ export async function Feed({
             <>
               <FeedEntries
                 key={address.toString()}
-                folds={feed.folds}
+                groups={feed.groups}
                 recordLinks={feed.links}
                 backQuery={new URLSearchParams([...address, ...levelQuery]).toString()}
                 hiddenColumns={((await readPreference("hidden-columns")) ?? HIDDEN_AT_FIRST).split(

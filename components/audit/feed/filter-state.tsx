@@ -38,7 +38,9 @@ interface FilterProviderProps {
   children: ReactNode;
 }
 
-/** The address is the filter's only home. The controls run ahead of it while the server answers. */
+/**
+ * The filter is kept only in the URL. The controls update optimistically while the server answers.
+ */
 export function FilterProvider({ query, levelQuery, children }: FilterProviderProps): ReactNode {
   const router = useRouter();
   const pathname = usePathname();

@@ -4,7 +4,7 @@ import { countEntries, countSelection, type Total } from "@/lib/audit/read/resul
 import type { Filter } from "@/lib/audit/read/filter/filter";
 import { histogram, type Histogram } from "@/lib/audit/read/results/histogram";
 import { listSchema } from "@/lib/audit/read/results/list-entries";
-import { listRequests, type FoldedPage } from "@/lib/audit/read/results/list-requests";
+import { listRequests, type GroupedPage } from "@/lib/audit/read/results/list-requests";
 import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import type { Reader } from "@/lib/audit/read/filter/reader";
 import { withSelection } from "@/lib/audit/read/results/selection";
@@ -22,7 +22,7 @@ import type { Watch } from "./live-updates";
 /** An entry is stamped before it commits. One that commits within this long is still noticed. */
 const LATE_COMMIT_MS = 10 * 60_000;
 
-export interface LoadedFeed extends FoldedPage {
+export interface LoadedFeed extends GroupedPage {
   /** What the address asks for, without the level's part. */
   asked: Filter;
   limit?: number;
@@ -61,13 +61,14 @@ export async function loadFeed(
   if (asked.from || asked.to) asked.tz ??= zone;
   const filter = { ...asked, ...level.within };
 
-  // Counted before the page is read: an entry in between is then shown and offered, never neither.
+  // Count before reading the page. An entry that arrives in between is then announced as new
+  // although it is shown, which is better than being missed.
   const watch = await watchFor(reader, filter, !cursor && !page);
-  const [{ folded, total, spread }, views, workspaces, retention] = await Promise.all([
+  const [{ grouped, total, spread }, views, workspaces, retention] = await Promise.all([
     withSelection(reader, filter, async (selection) => {
       const counted = await countSelection(selection);
       return {
-        folded: await listRequests(selection, { page, cursor, limit }),
+        grouped: await listRequests(selection, { page, cursor, limit }),
         total: { count: counted.count, isExact: counted.isExact },
         spread: await histogram(selection, counted, zone),
       };
@@ -78,7 +79,7 @@ export async function loadFeed(
   ]);
   const names = { workspace_id: workspaces, organization_id: viewer.organizations };
   return {
-    ...folded,
+    ...grouped,
     asked,
     limit,
     printed: printSearch({ ...asked, tz: asked.tz === zone ? undefined : asked.tz }, names),
@@ -88,7 +89,7 @@ export async function loadFeed(
     histogram: spread,
     links: await recordLinks(
       viewer,
-      folded.folds.map(({ lead }) => lead),
+      grouped.groups.map(({ mainEntry }) => mainEntry),
     ),
     watch,
     retention,

@@ -14,9 +14,11 @@ import { ReadableValue } from "../readable-value";
 import { compareFields } from "../shown-changes";
 import { useApi } from "../use-api";
 
-export type Subject = { resource_type: string; resource_id: string; organization_id?: string };
+export type RecordKey = { resource_type: string; resource_id: string; organization_id?: string };
 
-/** With an entry, it means just after that entry, which an instant cannot say when several share it. */
+/**
+ * With an entry, it means just after that entry. A time alone is ambiguous when entries share it.
+ */
 export type Moment = { at: string; entry?: string };
 
 type Field = PastState["fields"][number];
@@ -119,16 +121,16 @@ function Comparison({ then, today }: { then: PastState; today: PastState }): Rea
 }
 
 export default function StateComparison({
-  subject,
+  recordKey,
   moment: first,
 }: {
-  subject: Subject;
+  recordKey: RecordKey;
   moment?: Moment;
 }): ReactNode {
   const zone = useZone();
   const [moment, setMoment] = useState<Moment>(() => first ?? { at: new Date().toISOString() });
   const pathAt = (when: Record<string, string>): string =>
-    withQuery("/api/audit-logs/state", { ...subject, ...when });
+    withQuery("/api/audit-logs/state", { ...recordKey, ...when });
   const then = useApi<PastState>(
     pathAt(moment.entry ? { entry: moment.entry } : { at: moment.at }),
   );

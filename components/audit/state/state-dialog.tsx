@@ -5,13 +5,13 @@ import { useState, type ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
 import { Dialog } from "../../ui/dialog";
 import { Skeleton } from "../../ui/skeleton";
-import type { Moment, Subject } from "./state-comparison";
+import type { Moment, RecordKey } from "./state-comparison";
 
 const StateComparison = dynamic(() => import("./state-comparison"), {
   loading: () => <Skeleton rows={4} />,
 });
 
-export function subjectOf({ organization_id, resource_type, resource_id }: Entry): Subject {
+export function recordKeyOf({ organization_id, resource_type, resource_id }: Entry): RecordKey {
   return { organization_id, resource_type, resource_id };
 }
 
@@ -19,7 +19,7 @@ export function StateDialog({
   trigger,
   ...props
 }: {
-  subject: Subject;
+  recordKey: RecordKey;
   moment?: Moment;
   trigger: ReactNode;
 }): ReactNode {

@@ -109,7 +109,7 @@ export const logStreams = defineResource({
       label: "Send a test",
       description: "It sends one test message now, and no entry.",
       async run({ row }) {
-        if (!(await consume({ ...TESTS, subject: ["stream test", row.organizationId] })))
+        if (!(await consume({ ...TESTS, key: ["stream test", row.organizationId] })))
           throw new Refusal("Too many tests. Wait a minute.", 429);
         await send(row, { test: `Sent at ${new Date().toISOString()}` }).catch((error: Error) => {
           throw new Refusal(error.message);

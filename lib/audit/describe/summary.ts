@@ -109,7 +109,8 @@ export function summarize(entry: Facts): string {
   const isOnlyOne = !entry.resource_name && entry.resource_id === entry.organization_id;
   const record = isOnlyOne ? `the ${type}` : `${type} ${entry.resource_name || entry.resource_id}`;
   if (entry.actor_type === "external") {
-    // Our own phrases would let a sender word an entry like one of Trailbook's.
+    // External events get no built-in phrasing, or a sender could make one read like Trailbook's
+    // own.
     const phrase =
       entry.action === "updated" ? updated(entry, record) : `${toWords(entry.action)} ${record}`;
     return `${actorName(entry)} ${phrase} (reported by ${entry.metadata.details?.key_name ?? "another service"})`;

@@ -37,7 +37,7 @@ export async function exportEntries(
         resourceType: "audit_log",
         resourceId: organizationId,
         resourceName: "Audit log",
-        // One organization's trail must not name another.
+        // Record the export in each organization's trail without naming the other organizations.
         details: { format: formatName, filter: { ...filter, organization_id: [organizationId] } },
       });
     }

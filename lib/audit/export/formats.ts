@@ -6,7 +6,7 @@ import type { Filter } from "../read/filter/filter";
 import { oneOrganization, type Scope } from "../read/filter/scope";
 import { toParameters } from "../read/filter/to-parameters";
 import type { Names } from "../read/search-syntax/qualifiers";
-import { ByteDraft } from "./reusable-buffer";
+import { ReusableBuffer } from "./reusable-buffer";
 import { csvFormat, type CsvOptions } from "./csv";
 import { toOcsf } from "./ocsf";
 import type { Snapshot } from "./open-snapshot";
@@ -16,7 +16,7 @@ import { streamChunks, streamExport, type ExportFormat } from "./stream-export";
 /** What a report says of itself that the trail cannot tell. */
 export interface Origin {
   author: string;
-  /** Of organizations and workspaces. */
+  /** The names of organizations and workspaces. */
   names: Names;
   /** Where proofs come from, for a bundle. */
   log?: { database: Queryable; vault: Vault };
@@ -41,11 +41,12 @@ export interface Format {
 const JSON_LINES = "application/x-ndjson; charset=utf-8";
 
 function linesFormat(render: (entry: Entry) => object): ExportFormat {
-  const lines = new ByteDraft();
+  const lines = new ReusableBuffer();
   return {
     head: "",
     body(entries) {
-      // One by one: joined first, a single wide character would slow the encoding of them all.
+      // Encode each line separately. If they were joined first, one non-Latin character would slow
+      // the encoding of all.
       for (const entry of entries) lines.write(`${JSON.stringify(render(entry))}\n`);
       return lines.take();
     },

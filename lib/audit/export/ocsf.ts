@@ -44,7 +44,7 @@ function classify(entry: Entry): {
   activity?: Activity;
   attributes: object;
 } {
-  const subject = { uid: entry.resource_id, name: recordName(entry) };
+  const target = { uid: entry.resource_id, name: recordName(entry) };
   const isAccount = entry.resource_type === "user";
   if (isAccount && AUTHENTICATIONS.has(entry.action)) {
     const service = {
@@ -57,7 +57,7 @@ function classify(entry: Entry): {
       class_uid: 3002,
       class_name: "Authentication",
       activity: AUTHENTICATIONS.get(entry.action),
-      attributes: { user: subject, service },
+      attributes: { user: target, service },
     };
   }
   if (isAccount)
@@ -65,14 +65,14 @@ function classify(entry: Entry): {
       class_uid: 3001,
       class_name: "Account Change",
       activity: ACCOUNT_CHANGES.get(entry.action),
-      attributes: { user: subject },
+      attributes: { user: target },
     };
   return {
     class_uid: 3004,
     class_name: "Entity Management",
     activity: ENTITY_CHANGES.get(entry.action) ?? ENTITY_CHANGES.get(entry.operation ?? ""),
     attributes: {
-      entity: { ...subject, type: entry.resource_type },
+      entity: { ...target, type: entry.resource_type },
       comment: entry.reason ?? undefined,
     },
   };

@@ -73,9 +73,10 @@ export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Pro
       // The database fetches the next batch while this one is formatted. The next read gets its failure.
       next = batches.next();
       next.catch(close);
-      // The fetch is sent only once this gives way.
+      // Yield to the event loop, or the next fetch would not be sent yet.
       await setImmediate();
-      // Emptied, or a promise that is itself garbage keeps the rows until a full collection.
+      // Empty the array. Otherwise its settled promise keeps the rows in memory until a full
+      // garbage collection.
       return rows.splice(0).map((fields) => toEntry(toTextRow(fields)));
     },
   };

@@ -1,7 +1,7 @@
 const MAX_BYTES_PER_CHARACTER = 3;
 
-/** Memory that is written again and again, and grows to the most that it was asked to hold. */
-export class ByteDraft {
+/** A buffer that is reused between writes, and grows when it has to. */
+export class ReusableBuffer {
   bytes = Buffer.alloc(0);
   length = 0;
 

@@ -1,7 +1,7 @@
 // csv-stringify gives the same bytes, but took half of an export's time. Work on each cell's string
 // is slow too, so a row is encoded at once and its bytes are then quoted.
 
-import { ByteDraft } from "./reusable-buffer";
+import { ReusableBuffer } from "./reusable-buffer";
 
 export const BYTE_ORDER_MARK = "\uFEFF";
 
@@ -32,8 +32,8 @@ function isFormula(cell: Cell): boolean {
 
 /** RFC 4180 lines in which no cell can run as a formula: one that could gets a leading apostrophe. */
 export class CsvWriter {
-  private readonly unquoted = new ByteDraft();
-  private readonly lines = new ByteDraft();
+  private readonly unquoted = new ReusableBuffer();
+  private readonly lines = new ReusableBuffer();
   private readonly delimiter: number;
 
   constructor(delimiter: string) {

@@ -84,7 +84,11 @@ async function readEntries(
   return { found, missing: ids.filter((id) => !foundIds.has(id)) };
 }
 
-function hashLeaves({ found, missing }: Waiting, frontier: Frontier, floor?: Date): NewLeaves {
+function hashLeaves(
+  { found, missing }: Waiting,
+  frontier: Frontier,
+  highWaterMark?: Date,
+): NewLeaves {
   const leaves: NewLeaves = {
     start: frontier.size,
     ids: [...found.map(({ row }) => row.id), ...missing],
@@ -96,7 +100,7 @@ function hashLeaves({ found, missing }: Waiting, frontier: Frontier, floor?: Dat
   };
   leaves.ids.forEach((id, offset) => {
     const seed = leaves.seeds.subarray(offset * SALT_BYTES, (offset + 1) * SALT_BYTES);
-    const backdated = Number(leaves.times[offset]) < Number(floor) - BACKDATED_BY_MS;
+    const backdated = Number(leaves.times[offset]) < Number(highWaterMark) - BACKDATED_BY_MS;
     const hash = hashLeaf(
       textToSeal(id, found[offset]?.row, { index: frontier.size, backdated, seed }),
     );
@@ -136,15 +140,15 @@ async function storeLeaves(
   );
 }
 
-/** Adds entries to the end of the tree. One from before `floor` is marked as backdated. */
+/** Adds entries to the end of the tree. One from before `highWaterMark` is marked as backdated. */
 export async function appendLeaves(
   client: PoolClient,
   {
     organizationId,
     ids,
     tree,
-    floor,
-  }: { organizationId: string; ids: string[]; tree: TrustedTree; floor?: Date },
+    highWaterMark,
+  }: { organizationId: string; ids: string[]; tree: TrustedTree; highWaterMark?: Date },
 ): Promise<void> {
   let hashed: NewLeaves | undefined;
   for (let start = 0; start < ids.length; start += CHUNK_SIZE) {
@@ -152,7 +156,7 @@ export async function appendLeaves(
     // The database stores one chunk while the next is hashed.
     [, hashed] = await Promise.all([
       hashed && storeLeaves(client, organizationId, hashed),
-      Promise.resolve().then(() => hashLeaves(waiting, tree.frontier, floor)),
+      Promise.resolve().then(() => hashLeaves(waiting, tree.frontier, highWaterMark)),
     ]);
   }
   if (hashed) await storeLeaves(client, organizationId, hashed);

@@ -101,10 +101,10 @@ export async function verifyBundle(
   const hash = createHash("sha256");
   let checkpoint: Checkpoint | undefined;
   let [number, checked, hasEnded] = [0, 0, false];
-  const fail = (finding: string): { findings: Findings; checked: number } => (
-    findings.add(finding),
-    { findings, checked }
-  );
+  const fail = (finding: string): { findings: Findings; checked: number } => {
+    findings.add(finding);
+    return { findings, checked };
+  };
 
   for await (const saved of lines) {
     number++;

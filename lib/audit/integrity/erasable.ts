@@ -7,8 +7,8 @@ type JsonObject = { [key: string]: Json };
 /** A row of the entries table as JSON, with `created_at` as text. */
 export type StoredEntry = JsonObject & { id: string; organization_id: string; created_at: string };
 
-/** One value that an erasure would replace with `blank`. */
-export interface Slot {
+/** Where a value is that an erasure would replace with `blank`. */
+export interface ValueLocation {
   holder: JsonObject | Json[];
   key: string | number;
   blank: Json;
@@ -46,11 +46,11 @@ export function toStoredEntry(row: { created_at: Date; occurred_at: Date | null 
   } as unknown as StoredEntry;
 }
 
-export function valueIn({ holder, key }: Slot): Json {
+export function valueIn({ holder, key }: ValueLocation): Json {
   return (holder as JsonObject)[key] ?? null;
 }
 
-export function fill({ holder, key }: Slot, value: Json): void {
+export function fill({ holder, key }: ValueLocation, value: Json): void {
   (holder as JsonObject)[key] = value;
 }
 
@@ -61,25 +61,31 @@ function copyObjects(entry: JsonObject, column: string): JsonObject[] {
   const objects: JsonObject[] = [];
   entry[column] = list.map((item) => {
     if (typeof item !== "object" || item === null || Array.isArray(item)) return item;
-    return objects[objects.push({ ...item }) - 1] ?? null;
+    const copy = { ...item };
+    objects.push(copy);
+    return copy;
   });
   return objects;
 }
 
-function addSlot(
-  parts: Map<string, Slot[]>,
+function addLocation(
+  parts: Map<string, ValueLocation[]>,
   part: string,
-  holder: Slot["holder"],
-  key: Slot["key"],
+  holder: ValueLocation["holder"],
+  key: ValueLocation["key"],
 ): void {
-  const slot = { holder, key, blank: ERASED };
-  if (!parts.get(part)?.push(slot)) parts.set(part, [slot]);
+  const locations = parts.get(part) ?? [];
+  locations.push({ holder, key, blank: ERASED });
+  parts.set(part, locations);
 }
 
-/** A copy of the entry, and the slots of that copy by part. */
-export function findParts(stored: StoredEntry): { entry: StoredEntry; parts: Map<string, Slot[]> } {
+/** A copy of the entry, and where its erasable values are, by part. */
+export function findParts(stored: StoredEntry): {
+  entry: StoredEntry;
+  parts: Map<string, ValueLocation[]>;
+} {
   const entry = { ...stored };
-  const parts = new Map<string, Slot[]>();
+  const parts = new Map<string, ValueLocation[]>();
   for (const { part, columns } of COLUMN_PARTS)
     parts.set(
       part,
@@ -90,15 +96,16 @@ export function findParts(stored: StoredEntry): { entry: StoredEntry; parts: Map
       const ids = change[idsKey];
       const value = change[key];
       if (Array.isArray(ids) && Array.isArray(value) && ids.length === value.length) {
-        const names = (change[key] = [...value]);
-        ids.forEach((id, index) => addSlot(parts, `mention:${String(id)}`, names, index));
-      } else if (label in change) addSlot(parts, `mention:${String(value)}`, change, label);
-      else if (key in change) addSlot(parts, "values", change, key);
+        const names = [...value];
+        change[key] = names;
+        ids.forEach((id, index) => addLocation(parts, `mention:${String(id)}`, names, index));
+      } else if (label in change) addLocation(parts, `mention:${String(value)}`, change, label);
+      else if (key in change) addLocation(parts, "values", change, key);
     }
   }
   for (const parent of copyObjects(entry, "parents")) {
     if ("resource_name" in parent)
-      addSlot(parts, `mention:${String(parent.resource_id)}`, parent, "resource_name");
+      addLocation(parts, `mention:${String(parent.resource_id)}`, parent, "resource_name");
   }
   return { entry, parts };
 }

@@ -1,5 +1,5 @@
 import { canonicalJson, canonicalObject } from "./canonical-json";
-import { fill, findParts, valueIn, type Slot, type StoredEntry } from "./erasable";
+import { fill, findParts, valueIn, type ValueLocation, type StoredEntry } from "./erasable";
 import { hashLeaf } from "./merkle";
 import { digestBytes, digestOf } from "./sha256";
 
@@ -23,27 +23,32 @@ export function saltOf({ seed, salts }: Sealing, part: string): Buffer {
   return Buffer.concat([Buffer.from(String(salts?.[part]), "base64")], SALT_BYTES);
 }
 
-export function commit(salt: Buffer, slots: Slot[]): string {
-  return digestOf(salt, canonicalJson(slots.map(valueIn)), "base64");
+export function commit(salt: Buffer, locations: ValueLocation[]): string {
+  return digestOf(salt, canonicalJson(locations.map(valueIn)), "base64");
 }
 
-export function isEmpty(slots: Slot[]): boolean {
-  return slots.every((slot) => valueIn(slot) === null);
+export function isEmpty(locations: ValueLocation[]): boolean {
+  return locations.every((location) => valueIn(location) === null);
 }
 
 /** The salts of the parts that the entry still has. */
 export function saltsOf(stored: StoredEntry, sealing: Sealing): Record<string, string> {
   const kept = [...findParts(stored).parts].filter(
-    ([part, slots]) => !sealing.erased?.[part] && !isEmpty(slots),
+    ([part, locations]) => !sealing.erased?.[part] && !isEmpty(locations),
   );
   return Object.fromEntries(kept.map(([part]) => [part, saltOf(sealing, part).toString("base64")]));
 }
 
-function commitmentTo(part: string, slots: Slot[], sealing: Sealing): string | undefined {
+function commitmentTo(
+  part: string,
+  locations: ValueLocation[],
+  sealing: Sealing,
+): string | undefined {
   const erasure = sealing.erased?.[part];
   // An erased part that holds anything but blanks is hashed like any other, and so fails to match.
-  if (erasure && slots.every((slot) => valueIn(slot) === slot.blank)) return erasure.commitment;
-  return isEmpty(slots) ? undefined : commit(saltOf(sealing, part), slots);
+  if (erasure && locations.every((location) => valueIn(location) === location.blank))
+    return erasure.commitment;
+  return isEmpty(locations) ? undefined : commit(saltOf(sealing, part), locations);
 }
 
 /** The leaf holds each erasable part only as a salted hash, so an erasure leaves it as it is. */
@@ -51,11 +56,11 @@ export function leafText(stored: StoredEntry, sealing: Sealing): string {
   const { entry, parts } = findParts(stored);
   let commitments = "";
   for (const part of [...parts.keys()].sort()) {
-    const slots = parts.get(part) ?? [];
-    const commitment = commitmentTo(part, slots, sealing);
+    const locations = parts.get(part) ?? [];
+    const commitment = commitmentTo(part, locations, sealing);
     if (commitment !== undefined)
       commitments += `${commitments && ","}${canonicalJson(part)}:${canonicalJson(commitment)}`;
-    for (const slot of slots) fill(slot, null);
+    for (const location of locations) fill(location, null);
   }
   const backdated = sealing.backdated ? `"backdated":${canonicalJson(sealing.backdated)},` : "";
   // Null columns are left out, so that a column added later changes no leaf.

@@ -60,7 +60,7 @@ export async function openBundle(
     if (rows.length < entries.length)
       throw new Error("An entry of the bundle is not in the log. Run a check.");
     const leaves = rows.map(toSealed);
-    // The bundle's reader cannot check a receipt, so a blank that has none must fail its proof.
+    // A bundle's reader cannot check receipts, so make the proof fail for an erasure that has none.
     for (const leaf of leaves) if (!(await isAccountedFor(leaf))) leaf.erased = null;
     const proofs = await new StoredTree(database, organizationId).inclusionProofs(
       leaves.map(({ index }) => index),

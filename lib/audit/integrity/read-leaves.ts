@@ -51,7 +51,8 @@ export async function readLeaves(
     // The database fetches the next batch while this one is hashed. Its failure is thrown below.
     const next = queryFields(client, FETCH);
     next.catch(() => {});
-    // Emptied, or a promise that is itself garbage keeps the rows until a full collection.
+    // Empty the array as it is read. Otherwise its settled promise keeps the rows in memory until a
+    // full garbage collection.
     for (const fields of rows.splice(0)) visit(toLeaf(fields));
     rows = await next;
   }

@@ -36,7 +36,7 @@ test("each organization gets a log of its own, over several chunks", async () =>
   await expectSigned(small, 3);
 });
 
-test("one organization's backlog does not keep another waiting, or let the floor rise", async () => {
+test("one organization's backlog does not keep another waiting, or raise the high-water mark", async () => {
   const big = await newOrg(1);
   await seal();
   await rm(path.join(vault.folder, "sealed-until"), { force: true });
@@ -51,7 +51,10 @@ test("one organization's backlog does not keep another waiting, or let the floor
   const [small, sealer] = [await newOrg(2), otherInstance()];
   expect(await sealer.round()).toBe(true);
   await expectSigned(small, 3);
-  expect([(await big.log()).checkpoint_size, await vault.floor()]).toEqual([5002, undefined]);
+  expect([(await big.log()).checkpoint_size, await vault.highWaterMark()]).toEqual([
+    5002,
+    undefined,
+  ]);
   expect(await sealer.round()).toBe(false);
   await expectSigned(big, 5003);
 });
@@ -121,7 +124,7 @@ describe("the time up to which all is sealed", () => {
   test("moves on once no transaction is open", async () => {
     await newOrg();
     const sealer = await seal();
-    await vi.waitUntil(() => sealer.drain().then(() => vault.floor()), { timeout: 60_000 });
+    await vi.waitUntil(() => sealer.drain().then(() => vault.highWaterMark()), { timeout: 60_000 });
   });
 
   test("does not pass an open transaction, though nothing has been written since it began", async () => {
@@ -131,7 +134,7 @@ describe("the time up to which all is sealed", () => {
     await (await openTransaction()).query(INSERT, [org.id]);
     await sealer.drain();
     await sealer.drain();
-    expect(await vault.floor()).toBeUndefined();
+    expect(await vault.highWaterMark()).toBeUndefined();
   });
 
   test("is not set while there is no log, so that a history can still be seeded", async () => {
@@ -305,7 +308,7 @@ describe("accepting a restore", () => {
   test("goes on under a new origin, and hands over the checkpoint that was abandoned", async () => {
     const { org } = await rolledBack();
     const [kept, record] = [await vault.checkpoint(org.id), vi.fn()];
-    await vault.keepFloor(new Date(Date.now() + 3_600_000));
+    await vault.saveHighWaterMark(new Date(Date.now() + 3_600_000));
     expect(await accept(org, record)).toBe(true);
     await otherInstance().drain();
     expect(record).toHaveBeenCalledExactlyOnceWith(expect.anything(), kept);

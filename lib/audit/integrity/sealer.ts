@@ -10,12 +10,12 @@ import type { Vault } from "./vault";
 
 const BATCH_SIZE = 5000;
 const RETRY_FAULTY_MS = 30_000;
-const KEEP_FLOOR_EVERY_MS = 10_000;
+const HIGH_WATER_INTERVAL_MS = 10_000;
 /** A sealer that is frozen or cut off would otherwise keep the lock, and stop every instance's sealing. */
 const MAX_SILENCE_MS = 60_000;
 
-/** An instant, and a transaction that is later than all that had written by then. */
-interface Mark {
+/** The next high-water mark, and a transaction id above those of all writers up to that time. */
+interface HighWaterCandidate {
   at: Date;
   transaction: string;
 }
@@ -42,7 +42,7 @@ interface Batch {
 export class Sealer {
   /** By organization: why it cannot be sealed, and since when. */
   readonly faults = new Map<string, { message: string; at: number }>();
-  private mark?: Mark;
+  private candidate?: HighWaterCandidate;
   private signedWith?: Buffer;
 
   /** `pool` is the owner's, since the application's role must not be able to touch the log. */
@@ -96,11 +96,11 @@ export class Sealer {
     });
   }
 
-  private appendBatch(organizationId: string, floor: Date | undefined): Promise<Batch> {
+  private appendBatch(organizationId: string, highWaterMark: Date | undefined): Promise<Batch> {
     return this.locked(async (client) => {
       const tree = await trustedTree(client, this.vault, organizationId);
       const { ids, hasMore } = await dequeue(client, organizationId, BATCH_SIZE);
-      await appendLeaves(client, { organizationId, ids, tree, floor });
+      await appendLeaves(client, { organizationId, ids, tree, highWaterMark });
       const head = await storeHead(client, tree.signer, organizationId, tree);
       return { head, keptNote: tree.keptNote, hasMore };
     });
@@ -110,10 +110,10 @@ export class Sealer {
   private async seal(
     organizationId: string,
     isQueued: boolean,
-    floor: Date | undefined,
+    highWaterMark: Date | undefined,
   ): Promise<boolean> {
     try {
-      const batch = isQueued ? await this.appendBatch(organizationId, floor) : undefined;
+      const batch = isQueued ? await this.appendBatch(organizationId, highWaterMark) : undefined;
       await this.publish(organizationId, batch);
       this.faults.delete(organizationId);
       return batch?.hasMore ?? false;
@@ -147,33 +147,40 @@ export class Sealer {
     return rows[0];
   }
 
-  private async markIfDue(floor: Date | undefined): Promise<Mark | undefined> {
-    if (floor && Math.abs(Date.now() - +floor) < KEEP_FLOOR_EVERY_MS) return undefined;
+  private async candidateIfDue(
+    highWaterMark: Date | undefined,
+  ): Promise<HighWaterCandidate | undefined> {
+    if (highWaterMark && Math.abs(Date.now() - +highWaterMark) < HIGH_WATER_INTERVAL_MS)
+      return undefined;
     // Until there is a log, a history may still be seeded or imported.
-    if (!floor && (await this.vault.organizationIds()).length === 0) return undefined;
+    if (!highWaterMark && (await this.vault.organizationIds()).length === 0) return undefined;
     // A snapshot's xmax would not do: it follows the last transaction that ended, not the last that began.
-    const { rows } = await this.pool.query<Mark>(
+    const { rows } = await this.pool.query<HighWaterCandidate>(
       "select now() as at, pg_current_xact_id()::text as transaction",
     );
     return rows[0];
   }
 
-  // Once every transaction that was open at a mark has ended and the queue has been emptied, no honest
-  // entry from before the mark can still arrive.
-  private async raiseFloor(oldestOpen: string): Promise<void> {
-    if (!this.mark || BigInt(oldestOpen) < BigInt(this.mark.transaction) || this.faults.size > 0)
+  // Call this with the queue empty. Once every transaction that was open at the candidate's time has
+  // ended, no genuine entry from before that time can still arrive.
+  private async raiseHighWaterMark(oldestOpen: string): Promise<void> {
+    if (
+      !this.candidate ||
+      BigInt(oldestOpen) < BigInt(this.candidate.transaction) ||
+      this.faults.size > 0
+    )
       return;
-    await this.vault.keepFloor(this.mark.at);
-    this.mark = undefined;
+    await this.vault.saveHighWaterMark(this.candidate.at);
+    this.candidate = undefined;
   }
 
   /** Seals one batch of each organization, and says whether more may be waiting. */
   async round(stop?: AbortSignal): Promise<boolean> {
-    const resting = [...this.faults]
+    const backingOff = [...this.faults]
       .filter(([, { at }]) => Date.now() - at < RETRY_FAULTY_MS)
       .map(([id]) => id);
-    const floor = await this.vault.floor();
-    this.mark ??= await this.markIfDue(floor);
+    const highWaterMark = await this.vault.highWaterMark();
+    this.candidate ??= await this.candidateIfDue(highWaterMark);
     const { publicKey } = await this.vault.signer();
     const isNewKey = !this.signedWith?.equals(publicKey);
     const now = await this.survey(isNewKey);
@@ -187,16 +194,16 @@ export class Sealer {
     let hasMore = false;
     for (const id of due) {
       if (stop?.aborted) return true;
-      if (resting.includes(id)) continue;
+      if (backingOff.includes(id)) continue;
       try {
-        if (await this.seal(id, queued.has(id), floor)) hasMore = true;
+        if (await this.seal(id, queued.has(id), highWaterMark)) hasMore = true;
       } catch (error) {
         errors.push(error);
       }
     }
     if (errors.length > 0) throw errors[0];
     this.signedWith = publicKey;
-    if (!hasMore) await this.raiseFloor(now.oldestOpen);
+    if (!hasMore) await this.raiseHighWaterMark(now.oldestOpen);
     return hasMore;
   }
 
@@ -223,12 +230,9 @@ export class Sealer {
       );
       if (!isBehind) return false;
       const abandoned = (await this.vault.checkpoint(organizationId)) ?? "";
-      const keptEpoch =
-        Number(
-          signer
-            .openCheckpoint(abandoned)
-            ?.origin.slice(signer.origin(organizationId, 1).length + 1),
-        ) || 1;
+      // An origin ends in "/<epoch>", except in the first epoch.
+      const keptOrigin = signer.openCheckpoint(abandoned)?.origin ?? "";
+      const keptEpoch = Number(keptOrigin.slice(signer.origin(organizationId, 1).length + 1)) || 1;
       await storeHead(client, signer, organizationId, {
         ...tree,
         epoch: Math.max(tree.epoch, keptEpoch) + 1,

@@ -53,7 +53,7 @@ export function formatCheckpoint(
 
 /** The checkpoint in a note, if one of the public keys signed it under the name of its origin. */
 export function openCheckpoint(saved: string, publicKeys: Buffer[]): Checkpoint | undefined {
-  // An editor or a shell may have added a mark, or changed the line ends.
+  // An editor or a shell may have added a byte-order mark, or changed the line ends.
   const note = saved.replaceAll("\r\n", "\n").trim();
   const split = note.lastIndexOf("\n\n");
   const text = note.slice(0, split + 1);

@@ -5,7 +5,7 @@ import { HASH_BYTES } from "./merkle";
 export type Queryable = Pick<ClientBase, "query">;
 
 /** The leaves from `start` up to but not including `end`. */
-type Span = [start: number, end: number];
+type LeafRange = [start: number, end: number];
 
 function largestPowerOfTwo(atMost: number): number {
   let power = 1;
@@ -13,34 +13,34 @@ function largestPowerOfTwo(atMost: number): number {
   return power;
 }
 
-/** Splits a span that is a node of the tree into its complete subtrees. */
-function completeSpans([start, end]: Span): Span[] {
+/** Splits a range that is a node of the tree into its complete subtrees. */
+function completeRanges([start, end]: LeafRange): LeafRange[] {
   if (start === end) return [];
   const middle = start + largestPowerOfTwo(end - start);
-  return [[start, middle], ...completeSpans([middle, end])];
+  return [[start, middle], ...completeRanges([middle, end])];
 }
 
 /** RFC 6962, 2.1.1. */
-function inclusionSpans(index: number, [start, end]: Span): Span[] {
+function inclusionRanges(index: number, [start, end]: LeafRange): LeafRange[] {
   if (end - start === 1) return [];
   const middle = start + largestPowerOfTwo(end - start - 1);
   return index < middle
-    ? [...inclusionSpans(index, [start, middle]), [middle, end]]
-    : [...inclusionSpans(index, [middle, end]), [start, middle]];
+    ? [...inclusionRanges(index, [start, middle]), [middle, end]]
+    : [...inclusionRanges(index, [middle, end]), [start, middle]];
 }
 
 /** RFC 6962, 2.1.2. */
-function consistencySpans(older: number, [start, end]: Span): Span[] {
+function consistencyRanges(older: number, [start, end]: LeafRange): LeafRange[] {
   if (older === end) return start === 0 ? [] : [[start, end]];
   const middle = start + largestPowerOfTwo(end - start - 1);
   return older <= middle
-    ? [...consistencySpans(older, [start, middle]), [middle, end]]
-    : [...consistencySpans(older, [middle, end]), [start, middle]];
+    ? [...consistencyRanges(older, [start, middle]), [middle, end]]
+    : [...consistencyRanges(older, [middle, end]), [start, middle]];
 }
 
-const isStored = ([start, end]: Span): boolean => end - start >= 2 ** FIRST_STORED_LEVEL;
+const isStored = ([start, end]: LeafRange): boolean => end - start >= 2 ** FIRST_STORED_LEVEL;
 
-function positionsFor([start, end]: Span): number[] {
+function positionsFor([start, end]: LeafRange): number[] {
   return isStored([start, end])
     ? [end - 1]
     : Array.from({ length: end - start }, (_, offset) => start + offset);
@@ -53,9 +53,9 @@ export class StoredTree {
     private readonly organizationId: string,
   ) {}
 
-  /** Loads what the spans need in one query, and returns a function that gives the hash of each. */
-  private async load(spans: Span[]): Promise<(span: Span) => Buffer> {
-    const positions = [...new Set(spans.flatMap(completeSpans).flatMap(positionsFor))];
+  /** Loads what the ranges need in one query, and returns a function that gives the hash of each. */
+  private async load(ranges: LeafRange[]): Promise<(range: LeafRange) => Buffer> {
+    const positions = [...new Set(ranges.flatMap(completeRanges).flatMap(positionsFor))];
     const { rows } = await this.database.query<{
       position: string;
       hash: Buffer;
@@ -65,9 +65,9 @@ export class StoredTree {
       [this.organizationId, positions],
     );
     const byPosition = new Map(rows.map((row) => [Number(row.position), row]));
-    const hashOfComplete = (span: Span): Buffer => {
-      const [start, end] = span;
-      if (isStored(span)) {
+    const hashOfComplete = (range: LeafRange): Buffer => {
+      const [start, end] = range;
+      if (isStored(range)) {
         const offset = (Math.log2(end - start) - FIRST_STORED_LEVEL) * HASH_BYTES;
         return (
           byPosition.get(end - 1)?.nodes?.subarray(offset, offset + HASH_BYTES) ??
@@ -75,34 +75,34 @@ export class StoredTree {
         );
       }
       const subtree = new Frontier();
-      for (const position of positionsFor(span))
+      for (const position of positionsFor(range))
         subtree.append(byPosition.get(position)?.hash ?? Buffer.alloc(HASH_BYTES));
       return subtree.root();
     };
     const known = new Map<string, Buffer>();
-    return (span) => {
+    return (range) => {
       const hash =
-        known.get(span.join()) ?? rootOfSubtrees(completeSpans(span).map(hashOfComplete));
-      known.set(span.join(), hash);
+        known.get(range.join()) ?? rootOfSubtrees(completeRanges(range).map(hashOfComplete));
+      known.set(range.join(), hash);
       return hash;
     };
   }
 
   async frontier(size: number): Promise<Frontier> {
-    const spans = completeSpans([0, size]);
-    return new Frontier(size, spans.map(await this.load(spans)));
+    const ranges = completeRanges([0, size]);
+    return new Frontier(size, ranges.map(await this.load(ranges)));
   }
 
   async inclusionProofs(indexes: number[], size: number): Promise<Buffer[][]> {
-    const proofs = indexes.map((index) => inclusionSpans(index, [0, size]));
+    const proofs = indexes.map((index) => inclusionRanges(index, [0, size]));
     const hashOf = await this.load(proofs.flat());
-    return proofs.map((spans) => spans.map(hashOf));
+    return proofs.map((ranges) => ranges.map(hashOf));
   }
 
   /** `older` must be from 1 to `size`. */
   async consistencyProof(older: number, size: number): Promise<Buffer[]> {
     if (older === size) return [];
-    const spans = consistencySpans(older, [0, size]);
-    return spans.map(await this.load(spans));
+    const ranges = consistencyRanges(older, [0, size]);
+    return ranges.map(await this.load(ranges));
   }
 }

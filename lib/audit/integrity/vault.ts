@@ -5,7 +5,7 @@ import path from "node:path";
 import { keyFileSchema, newKeyFile, organizationOf, rotated, Signer, type KeyFile } from "./signer";
 
 const KEY_FILE = "signing-key.json";
-const FLOOR_FILE = "sealed-until";
+const HIGH_WATER_FILE = "sealed-until";
 const CHECKPOINT = ".checkpoint";
 const MAX_NAME_LENGTH = 200;
 const HASHED = "#";
@@ -38,7 +38,7 @@ export class Vault {
     }
   }
 
-  /** Through a file beside it, so that a kill leaves the old content or the new. */
+  /** Writes a temporary file and moves it into place, so that a crash cannot leave half a file. */
   private async write(name: string, text: string, place: typeof rename = rename): Promise<void> {
     await mkdir(this.folder, { recursive: true, mode: 0o700 });
     const draft = path.join(this.folder, `.${randomUUID()}`);
@@ -92,13 +92,15 @@ export class Vault {
     return Promise.all(names.filter((name) => name.endsWith(CHECKPOINT)).map(idOf));
   }
 
-  /** Every entry from before this instant had been sealed. */
-  async floor(): Promise<Date | undefined> {
-    const text = await this.read(FLOOR_FILE);
+  /**
+   * Every entry from before this time has been sealed, so an older one that turns up is backdated.
+   */
+  async highWaterMark(): Promise<Date | undefined> {
+    const text = await this.read(HIGH_WATER_FILE);
     return text ? new Date(text) : undefined;
   }
 
-  keepFloor(floor: Date): Promise<void> {
-    return this.write(FLOOR_FILE, floor.toISOString());
+  saveHighWaterMark(highWaterMark: Date): Promise<void> {
+    return this.write(HIGH_WATER_FILE, highWaterMark.toISOString());
   }
 }

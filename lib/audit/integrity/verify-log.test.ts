@@ -136,16 +136,16 @@ describe("an entry inserted into the past is found", () => {
 
   test("when it is queued, before sealing and after", async () => {
     const { org, ids } = await sealedOrg();
-    await vault.keepFloor(new Date());
+    await vault.saveHighWaterMark(new Date());
     const id = await forge(ids[1], { created_at: daysAgo(3) }, { queued: true });
     expect(await org.findings()).toEqual([finding(id, "was slipped in")]);
     await new Sealer(owner, vault).drain();
     expect(await org.findings()).toEqual([finding(id, "position 5", "was slipped in")]);
   });
 
-  test("when it is queued, and the sealer's mark on it is taken off", async () => {
+  test("when it is queued, and the sealer's backdated flag is cleared", async () => {
     const { org, ids } = await sealedOrg();
-    await vault.keepFloor(new Date());
+    await vault.saveHighWaterMark(new Date());
     const id = await forge(ids[1], { created_at: daysAgo(3) }, { queued: true });
     await new Sealer(owner, vault).drain();
     await tamper("update leaves set backdated = false");

@@ -106,7 +106,7 @@ async function checkReceipts(
   }
 }
 
-async function checkStrays(
+async function findEntriesOutsideLog(
   client: PoolClient,
   organizationId: string,
   { findings, entryCount }: Walk,
@@ -136,7 +136,7 @@ async function checkStrays(
 /** Finds now what the sealer would find, since it may not be running. Returns how many entries wait. */
 async function checkQueue(
   client: PoolClient,
-  { organizationId, floor }: { organizationId: string; floor?: Date },
+  { organizationId, highWaterMark }: { organizationId: string; highWaterMark?: Date },
   findings: Findings,
 ): Promise<number> {
   const { rows } = await client.query<{ id: string; is_gone: boolean; total: number }>(
@@ -147,7 +147,7 @@ async function checkQueue(
      where organization_id = $1 and (created_at is null or created_at < $2)
        and not exists (select from trailbook_audit.leaves where organization_id = $1 and entry_id = id offset 0)
      limit ${Findings.MAX_NAMED}`,
-    [organizationId, floor && new Date(+floor - BACKDATED_BY_MS)],
+    [organizationId, highWaterMark && new Date(+highWaterMark - BACKDATED_BY_MS)],
   );
   for (const { id, is_gone } of rows) {
     findings.add(
@@ -172,7 +172,7 @@ export async function verifyLog(
 ): Promise<Verdict> {
   const signer = await vault.signer();
   // Read before the snapshot is taken, so that they cannot be ahead of it.
-  const floor = await vault.floor();
+  const highWaterMark = await vault.highWaterMark();
   const keptNote = await vault.checkpoint(organizationId);
 
   async function verify(client: PoolClient): Promise<Verdict> {
@@ -218,8 +218,8 @@ export async function verifyLog(
     await checkReceipts(client, signer, organizationId, walk);
     const total = (removal: Removal): number =>
       [...tallies[removal].values()].reduce((sum, { count }) => sum + count, 0);
-    await checkStrays(client, organizationId, walk);
-    const unsealed = await checkQueue(client, { organizationId, floor }, findings);
+    await findEntriesOutsideLog(client, organizationId, walk);
+    const unsealed = await checkQueue(client, { organizationId, highWaterMark }, findings);
     return {
       findings,
       checked: frontier.size,

@@ -142,7 +142,7 @@ describe("cleanup", () => {
 
   test("keeps an entry that was slipped in", async () => {
     const org = await orgWithPast();
-    await vault.keepFloor(new Date());
+    await vault.saveHighWaterMark(new Date());
     const id = await forge((await org.leaves())[1].entryId, {}, { queued: true });
     await new Sealer(owner, vault).drain();
     expect([await deleted(org), await org.findings()]).toEqual([4, [expect.stringContaining(id)]]);

@@ -49,7 +49,7 @@ async function endOfBatch(client: PoolClient, remaining: Sql): Promise<Key | und
   return rows[0];
 }
 
-/** The time is also given alone, or the index may be read on to the cutoff. */
+/** The separate condition on the time stops the index scan here, and not at the cutoff. */
 function isUpTo({ created_at, id }: Key): Sql {
   return sql`created_at <= ${created_at} and (created_at, id) <= (${created_at}, ${id}::uuid)`;
 }

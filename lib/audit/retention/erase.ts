@@ -13,7 +13,7 @@ import {
 import type { Vault } from "../integrity/vault";
 import { sql } from "../shared/sql";
 import { actorsOrganization, carryActor } from "../shared/as-actor";
-import { findTraces, personalParts, type Subject } from "./person";
+import { findIdentifiers, personalParts, type Person } from "./person";
 
 const BATCH_SIZE = 1000;
 
@@ -26,7 +26,7 @@ export interface Erasure {
 }
 
 interface EraseOptions {
-  subject: Subject;
+  subject: Person;
   dryRun: boolean;
   onProgress?(scanned: number): void;
 }
@@ -60,9 +60,9 @@ function blank(
 ): object {
   const erased: ErasedParts = { ...leaf.erased };
   for (const part of chosen) {
-    const slots = parts.get(part) ?? [];
-    erased[part] = { commitment: commit(saltOf(leaf, part), slots), by };
-    for (const slot of slots) fill(slot, slot.blank);
+    const locations = parts.get(part) ?? [];
+    erased[part] = { commitment: commit(saltOf(leaf, part), locations), by };
+    for (const location of locations) fill(location, location.blank);
   }
   return { entry, erased, salts: saltsOf(entry, { ...leaf, erased }) };
 }
@@ -79,15 +79,19 @@ export function erase(
   const organizationId = actorsOrganization();
   return inPoolTransaction(pool, async (client) => {
     await carryActor(client);
-    // The sealer waits only for transactions that have an id, and would take a late receipt for backdated.
+    // Take a transaction id now. The sealer waits only for transactions that have one, and would
+    // otherwise flag the receipt as backdated.
     await client.query("select pg_current_xact_id()");
-    // It also takes the lock that keeps holds and purges waiting.
+    // Drafting the receipt also takes the lock that keeps holds and purges waiting.
     const drafted = await client.query<{ entry: { id: string } }>(
       "select to_jsonb(trailbook_audit.trail_entry('audit_log', 'erased')) as entry",
     );
     const receiptEntry = drafted.rows[0]?.entry ?? { id: "" };
     await client.query("set local trailbook.amending = on");
-    const isPersonal = personalParts(subject, await findTraces(client, organizationId, subject));
+    const isPersonal = personalParts(
+      subject,
+      await findIdentifiers(client, organizationId, subject),
+    );
     await client.query(
       sql`declare candidates no scroll cursor for
           select ${SEALED_COLUMNS}, trailbook_audit.is_held(entries.*) as is_held, trailbook_audit.is_receipt(entries.*) as is_receipt
@@ -97,11 +101,9 @@ export function erase(
 
     const tally = new Tally();
     let [held, altered, scanned] = [0, 0, 0];
-    for (
-      let rows;
-      (rows = (await client.query<Candidate>(`fetch ${BATCH_SIZE} from candidates`)).rows).length >
-      0;
-    ) {
+    for (;;) {
+      const { rows } = await client.query<Candidate>(`fetch ${BATCH_SIZE} from candidates`);
+      if (rows.length === 0) break;
       const amended: object[] = [];
       for (const { is_held, is_receipt, ...row } of rows) {
         const leaf = toSealed(row);
@@ -110,14 +112,15 @@ export function erase(
         const chosen = [...found.parts]
           // A receipt's notes hold the signature that other entries depend on.
           .filter(
-            ([part, slots]) =>
-              !leaf.erased?.[part] && !isEmpty(slots) && !(is_receipt && part === "notes"),
+            ([part, locations]) =>
+              !leaf.erased?.[part] && !isEmpty(locations) && !(is_receipt && part === "notes"),
           )
-          .filter(([part, slots]) => isPersonal(found.entry, part, slots))
+          .filter(([part, locations]) => isPersonal(found.entry, part, locations))
           .map(([part]) => part);
         if (chosen.length === 0) continue;
         if (is_held) held++;
-        // Or an entry could be lent the person's id, lose its own actor here, and be changed back.
+        // Check the entry's hash first. Otherwise someone could give it this person's id to have
+        // its real actor erased, and then change the id back.
         else if (!matchesLeaf(leaf.entry, leaf, leaf.hash)) altered++;
         else {
           tally.add(leaf, chosen);
@@ -125,7 +128,8 @@ export function erase(
         }
       }
       if (!dryRun && amended.length > 0) await amend(client, organizationId, amended);
-      onProgress?.((scanned += rows.length));
+      scanned += rows.length;
+      onProgress?.(scanned);
     }
 
     if (!dryRun && tally.count > 0) {

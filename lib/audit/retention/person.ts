@@ -1,13 +1,13 @@
 import { ERASED, type Json } from "../entry";
-import { valueIn, type Slot, type StoredEntry } from "../integrity/erasable";
+import { valueIn, type ValueLocation, type StoredEntry } from "../integrity/erasable";
 import type { Queryable } from "../integrity/stored-tree";
 
-const SHORTEST_TRACE = 4;
+const MIN_IDENTIFIER_LENGTH = 4;
 const FEWEST_PHONE_DIGITS = 6;
 const DATE_OR_UUID = /^(\d{4}-\d\d-\d\d($|[T ]\d\d:)|[\da-f]{8}(-[\da-f]{4}){4})/i;
 
 /** Whose data to erase. An actor's own record, which has the same id, is erased with them. */
-export interface Subject {
+export interface Person {
   id: string;
   /** Needed only where ids of different types can be equal. */
   type?: string;
@@ -18,12 +18,12 @@ export function isUniqueId(id: string): boolean {
   return id.length >= 16;
 }
 
-function ownType({ id, type }: Subject): string | undefined {
+function ownType({ id, type }: Person): string | undefined {
   return type?.toLowerCase() ?? (isUniqueId(id) ? undefined : "user");
 }
 
 /** What a person could be recognised by in entries that are not about them, in lower case. */
-export interface Traces {
+export interface Identifiers {
   names: string[];
   /** Emails and phone numbers, which no namesake shares. */
   addresses: string[];
@@ -35,19 +35,19 @@ function looksLikeAddress(text: string): boolean {
   return text.replace(/\D/g, "").length >= FEWEST_PHONE_DIGITS && !DATE_OR_UUID.test(text);
 }
 
-export async function findTraces(
+export async function findIdentifiers(
   database: Queryable,
   organizationId: string,
-  subject: Subject,
-): Promise<Traces> {
-  const { rows } = await database.query<{ is_address: boolean; trace: string }>(
+  subject: Person,
+): Promise<Identifiers> {
+  const { rows } = await database.query<{ is_address: boolean; identifier: string }>(
     `with own as (
        select * from trailbook_audit.entries
        where organization_id = $1 and resource_id = $2 and ($3::text is null or lower(resource_type) = $3)
      ), acted as (
        select distinct user_name, user_email from trailbook_audit.entries where organization_id = $1 and user_id = $2 and $4
      )
-     select false as is_address, user_name as trace from acted
+     select false as is_address, user_name as identifier from acted
      union select true, user_email from acted
      union select false, resource_name from own
      union select true, value #>> '{}' from own,
@@ -56,12 +56,14 @@ export async function findTraces(
        where jsonb_typeof(value) = 'string'`,
     [organizationId, subject.id, ownType(subject), !subject.type],
   );
-  const usable = rows.filter(({ trace }) => trace && !/^\[.*\]$/.test(trace));
-  const traces = (isAddress: boolean): string[] =>
+  const usable = rows.filter(({ identifier }) => identifier && !/^\[.*\]$/.test(identifier));
+  const identifiers = (isAddress: boolean): string[] =>
     usable
-      .filter((row) => row.is_address === isAddress && (!isAddress || looksLikeAddress(row.trace)))
-      .map(({ trace }) => trace.toLowerCase());
-  return { names: traces(false), addresses: traces(true) };
+      .filter(
+        (row) => row.is_address === isAddress && (!isAddress || looksLikeAddress(row.identifier)),
+      )
+      .map(({ identifier }) => identifier.toLowerCase());
+  return { names: identifiers(false), addresses: identifiers(true) };
 }
 
 function textsIn(value: Json): string[] {
@@ -70,31 +72,32 @@ function textsIn(value: Json): string[] {
 }
 
 /** As whole words, so that ann@example.com is not found in joann@example.com. */
-function finderOf(traces: string[]): (slots: Slot[]) => boolean {
-  const choices = traces
-    .filter(({ length }) => length >= SHORTEST_TRACE)
-    .flatMap((trace) => [
-      trace,
-      new URLSearchParams({ _: trace }).toString().slice(2).toLowerCase(),
+function finderOf(identifiers: string[]): (locations: ValueLocation[]) => boolean {
+  const choices = identifiers
+    .filter(({ length }) => length >= MIN_IDENTIFIER_LENGTH)
+    .flatMap((identifier) => [
+      identifier,
+      new URLSearchParams({ _: identifier }).toString().slice(2).toLowerCase(),
     ]);
-  const escaped = choices.map((trace) => trace.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"));
+  const escaped = choices.map((identifier) => identifier.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&"));
   const pattern = new RegExp(`(?<![a-z\\d._-])(${escaped.join("|")})(?![a-z\\d]|\\.[a-z])`);
-  return (slots) =>
+  return (locations) =>
     choices.length > 0 &&
-    slots
-      .flatMap((slot) => textsIn(valueIn(slot)))
+    locations
+      .flatMap((location) => textsIn(valueIn(location)))
       .some((text) => text !== ERASED && pattern.test(text));
 }
 
 /** Returns a test for whether one part of an entry holds the person's data. */
 export function personalParts(
-  { id, type }: Subject,
-  { names, addresses }: Traces,
-): (entry: StoredEntry, part: string, slots: Slot[]) => boolean {
-  const [hasAddress, hasTrace] = [finderOf(addresses), finderOf([...names, ...addresses])];
+  { id, type }: Person,
+  { names, addresses }: Identifiers,
+): (entry: StoredEntry, part: string, locations: ValueLocation[]) => boolean {
+  const [hasAddress, hasIdentifier] = [finderOf(addresses), finderOf([...names, ...addresses])];
   const recordType = ownType({ id, type });
-  const isTheirName = (slot: Slot): boolean => names.includes(String(valueIn(slot)).toLowerCase());
-  return (entry, part, slots) => {
+  const isTheirName = (location: ValueLocation): boolean =>
+    names.includes(String(valueIn(location)).toLowerCase());
+  return (entry, part, locations) => {
     const isAbout =
       entry.resource_id === id &&
       (!recordType || String(entry.resource_type).toLowerCase() === recordType);
@@ -114,15 +117,17 @@ export function personalParts(
         return isImpersonator || (isActor && !entry.impersonator_id) || (isAbout && !entry.user_id);
       case "name":
         // A hold is often named after the person it is on.
-        return isAbout || (entry.resource_type === "legal_hold" ? hasTrace : hasAddress)(slots);
+        return (
+          isAbout || (entry.resource_type === "legal_hold" ? hasIdentifier : hasAddress)(locations)
+        );
       case "values":
-        return isAbout || hasAddress(slots);
+        return isAbout || hasAddress(locations);
       case "notes":
-        return isAbout || hasTrace(slots);
+        return isAbout || hasIdentifier(locations);
       default:
         return (
-          (part === `mention:${id}` && (isUniqueId(id) || slots.some(isTheirName))) ||
-          hasAddress(slots)
+          (part === `mention:${id}` && (isUniqueId(id) || locations.some(isTheirName))) ||
+          hasAddress(locations)
         );
     }
   };

@@ -18,7 +18,7 @@ export const startCheck = action(
   async (_, viewer) => {
     demandOversight(viewer);
     const { organizationId } = viewer.actor;
-    if (!(await consume({ ...CHECKS, subject: ["check", organizationId] }))) {
+    if (!(await consume({ ...CHECKS, key: ["check", organizationId] }))) {
       throw new Refusal(
         `That makes ${CHECKS.max} checks in ${CHECKS.windowMinutes} minutes. Try again later.`,
         429,

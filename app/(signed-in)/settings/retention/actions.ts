@@ -19,7 +19,9 @@ const days = z
   .max(retention.MAX_RETENTION_DAYS, DAYS);
 const reason = storableText(MAX_REASON_LENGTH).min(1, "Give a reason.");
 
-/** A hold on a mistyped id would look like protection and be none. */
+/**
+ * Checks that the actor or record is known, since a hold on a mistyped id would protect nothing.
+ */
 async function subjectIdOf(
   viewer: Viewer,
   kind: "actor" | "record",

@@ -1,4 +1,4 @@
-// Text is folded the same way here and in query/text-match.ts.
+// Text is folded the same way here and in text-match.ts.
 
 /** Combining accents, and the vowel points of Hebrew and Arabic. */
 export const MARKS = "[\u0300-\u036f\u0591-\u05bd\u064b-\u065f]";

@@ -58,7 +58,8 @@ export class RecordState {
 
   /** Makes it what it was before `changes`. */
   rollBack(changes: Change[]): this {
-    // Leaves go last, or an object that has lost one and gained another would be pruned in between.
+    // Remove added keys last. Otherwise an object that lost one key and gained another would be
+    // pruned while it is empty.
     for (const change of changes.filter(({ op }) => op !== "add"))
       this.set(fieldPath(change.field), sideOf(change, "old"));
     for (const change of changes.filter(({ op }) => op === "add"))
@@ -80,7 +81,8 @@ export class RecordState {
     else if (!child?.isUnknown) this.set([key, ...rest], known, tree.set(key, new Map()));
   }
 
-  // An empty object inside a column is a leaf of its own, so one that is only left empty was not there.
+  // Prune an object that the removal leaves empty: had it been empty before, the change would have
+  // recorded it as `{}`.
   private remove(tree: Tree, [key = "", ...rest]: string[], depth: number): void {
     const child = tree.get(key);
     if (child instanceof Map && rest.length > 0) this.remove(child, rest, depth + 1);

@@ -48,7 +48,7 @@ export const pastStateSchema = z.object({
 
 export type PastState = z.infer<typeof pastStateSchema>;
 
-interface Subject {
+interface RecordKey {
   organizationId: string;
   type: string;
   id: string;
@@ -59,7 +59,7 @@ type HistoryRow = Partial<EntryRow> & { now: Change[] | null; is_visible: boolea
 /** The record now, and its own changes, newest first. */
 async function readHistory(
   reader: Reader,
-  { organizationId, type, id }: Subject,
+  { organizationId, type, id }: RecordKey,
 ): Promise<{ now?: RecordState; history: Entry[] }> {
   const query = sql`select history.*, case when coalesce(position, 1) = 1 then now end as now
     from trailbook_audit.current_record(${organizationId}, ${type}, ${id}) now
@@ -79,7 +79,8 @@ async function readHistory(
     "isolation level repeatable read read only",
   );
   const history = rows.filter((row) => row.id).map((row) => toEntry(row as EntryRow));
-  // A state is made of all of a record's changes, so part of them gives no right to it.
+  // A state is built from all of a record's changes, so the viewer must be allowed to read them
+  // all.
   const isNarrowed = reader.scope.slices && organizationId === reader.scope.organizationIds[0];
   if (isNarrowed && !rows.every((row) => row.is_visible)) {
     throw new QueryError("This needs access to the record's whole history. Ask an admin.", 403);

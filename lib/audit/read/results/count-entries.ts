@@ -1,15 +1,21 @@
-import { addSlot, countSlots, emptyBitmap, slotsOf, takeFrom } from "../search-index/bitmap";
+import {
+  addOrdinal,
+  countOrdinals,
+  emptyBitmap,
+  ordinalsOf,
+  takeFrom,
+} from "../search-index/bitmap";
 import type { Span } from "../search-index/segment";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
 import { withSelection, type Selection } from "./selection";
 import { sql } from "../../shared/sql";
-import { entriesDuring, entriesWithIds, type Indexed, type Stretch } from "./ranges";
+import { entriesDuring, entriesWithIds, type IndexedRange, type TimeRange } from "./ranges";
 
 /** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
 const CAP = 1_000_000;
 const TEXT_CAP = 10_000;
-/** Those that the index proposes lie scattered, and may each be a read from disk. */
+/** Candidates from an inexact index lookup are scattered, so checking each may cost a disk read. */
 const CANDIDATE_CAP = 2000;
 
 export interface Total {
@@ -20,7 +26,7 @@ export interface Total {
 
 /** What was counted. When that is not all, it is each organization's newest entries. */
 export interface Counted extends Total {
-  stretches: (Stretch & { count: number })[];
+  ranges: (TimeRange & { count: number })[];
 }
 
 async function countGap(selection: Selection, gap: Span, cap: number): Promise<Counted> {
@@ -30,20 +36,20 @@ async function countGap(selection: Selection, gap: Span, cap: number): Promise<C
         ) capped`,
   );
   const count = Math.min(row?.count ?? 0, cap);
-  const stretches =
+  const ranges =
     count > 0 ? [{ ...gap, from: Number(row?.oldest), until: Number(row?.newest) + 1, count }] : [];
-  return { count, isExact: count === row?.count, stretches };
+  return { count, isExact: count === row?.count, ranges };
 }
 
-/** Tries the newest `cap` of the slots that may match. */
+/** Tries the newest `cap` of the ordinals that may match. */
 async function countCandidates(
   selection: Selection,
-  stretch: Indexed,
+  range: IndexedRange,
   cap: number,
 ): Promise<Counted> {
-  const { organizationId, segment } = stretch;
-  const slots = takeFrom(slotsOf(stretch.bits, true), cap);
-  const keys = await selection.index.keysAt(slots.map((slot) => ({ segment, slot })));
+  const { organizationId, segment } = range;
+  const ordinals = takeFrom(ordinalsOf(range.bits, true), cap);
+  const keys = await selection.index.keysAt(ordinals.map((ordinal) => ({ segment, ordinal })));
   const rows = await selection.select<{ id: string }>(
     sql`select replace(id::text, '-', '') as id from ${entriesWithIds(
       organizationId,
@@ -52,36 +58,36 @@ async function countCandidates(
   );
   const matching = new Set(rows.map(({ id }) => id));
   const bits = emptyBitmap(segment.size);
-  keys.forEach(({ id }, index) => matching.has(id) && addSlot(bits, slots[index] ?? 0));
-  const count = countSlots(bits);
+  keys.forEach(({ id }, index) => matching.has(id) && addOrdinal(bits, ordinals[index] ?? 0));
+  const count = countOrdinals(bits);
   return {
     count,
-    isExact: stretch.count <= cap,
-    stretches: count > 0 ? [{ ...stretch, bits, count }] : [],
+    isExact: range.count <= cap,
+    ranges: count > 0 ? [{ ...range, bits, count }] : [],
   };
 }
 
 export async function countSelection(selection: Selection, givenCap?: number): Promise<Counted> {
-  const counted: Counted = { count: 0, isExact: true, stretches: [] };
+  const counted: Counted = { count: 0, isExact: true, ranges: [] };
   const { q, not_q: notQ } = selection.filter;
   for (const organizationId of selection.organizationIds) {
     const { isExact } = selection.expressionOf(organizationId);
     let cap = givenCap ?? (q || notQ || !isExact ? TEXT_CAP : CAP);
     let candidateCap = givenCap ?? CANDIDATE_CAP;
-    for (const stretch of await selection.stretchesOf(organizationId)) {
-      if ("segment" in stretch && isExact) {
-        counted.count += stretch.count;
-        counted.stretches.push(stretch);
+    for (const range of await selection.rangesOf(organizationId)) {
+      if ("segment" in range && isExact) {
+        counted.count += range.count;
+        counted.ranges.push(range);
         continue;
       }
       const part =
-        "segment" in stretch
-          ? await countCandidates(selection, stretch, candidateCap)
-          : await countGap(selection, stretch, cap);
-      if ("segment" in stretch) candidateCap -= stretch.count;
+        "segment" in range
+          ? await countCandidates(selection, range, candidateCap)
+          : await countGap(selection, range, cap);
+      if ("segment" in range) candidateCap -= range.count;
       else cap -= part.count;
       counted.count += part.count;
-      counted.stretches.push(...part.stretches);
+      counted.ranges.push(...part.ranges);
       counted.isExact &&= part.isExact;
       if (!part.isExact) break;
     }

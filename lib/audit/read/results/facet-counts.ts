@@ -6,7 +6,7 @@ import { filterSchema, type Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
 import { withSelection, type Selection } from "./selection";
 import { sql, type Sql } from "../../shared/sql";
-import { entriesDuring, runsOf, type Indexed, type Stretch } from "./ranges";
+import { entriesDuring, runsOf, type IndexedRange, type TimeRange } from "./ranges";
 import { CHANGES } from "../filter/text-match";
 
 const MAX_VALUES = 1000;
@@ -14,7 +14,7 @@ const MAX_VALUES = 1000;
 const MAX_COUNTED_VALUES = 100_000;
 const SEGMENTS_AT_ONCE = 16;
 
-/** Of a group's entries, what the newest has. */
+/** The column's value in the newest entry of a group. */
 const latest = (column: Sql): Sql => sql`(max(array[id::text, ${column}]))[2]`;
 
 interface Grouping {
@@ -64,24 +64,24 @@ export const facetCountsSchema = z.object({
 
 export type FacetCounts = z.infer<typeof facetCountsSchema>;
 
-/** Of one key, in one stretch. */
-type Tally = FacetCount & { key: string };
+/** The count of one key in one time range. */
+type KeyCount = FacetCount & { key: string };
 
-function tallyGap(selection: Selection, facet: Facet, gap: Stretch): Promise<Tally[]> {
+function tallyGap(selection: Selection, facet: Facet, gap: TimeRange): Promise<KeyCount[]> {
   const { key, value = key, name = sql`null`, join = sql`` } = FACETS[facet];
-  return selection.select<Tally>(
+  return selection.select<KeyCount>(
     sql`select ${key} as key, ${value} as value, ${name} as name, count(*)::int as count
         from ${entriesDuring(gap)} ${join} where ${selection.where} and ${key} is not null group by ${key}
         order by count desc limit ${MAX_COUNTED_VALUES + 1}`,
   );
 }
 
-/** Of the labels that the stretches' entries have. Those that were in use last come last. */
+/** Counts the labels of the matching entries, ordered by when each was last used. */
 async function tallySegments(
   { index }: Selection,
   facet: Facet,
-  oldestFirst: Indexed[],
-): Promise<Tally[]> {
+  oldestFirst: IndexedRange[],
+): Promise<KeyCount[]> {
   const partial = oldestFirst.filter(({ count, segment }) => count < segment.size);
   const labelLists = await index.labels(
     oldestFirst.map(({ segment }) => segment),
@@ -91,24 +91,27 @@ async function tallySegments(
     partial.map(({ segment }) => segment),
     facet,
   );
-  const totals = new Map<string, { count: number; stretch: number; slot: number }>();
-  oldestFirst.forEach((stretch, position) => {
+  const totals = new Map<string, { count: number; range: number; ordinal: number }>();
+  oldestFirst.forEach((range, position) => {
     const labels = labelLists[position] ?? [];
-    const codes = codeLists[partial.indexOf(stretch)];
-    const counts = codes && tallyCodes(stretch.bits, codes, labels.length);
+    const codes = codeLists[partial.indexOf(range)];
+    const counts = codes && tallyCodes(range.bits, codes, labels.length);
     for (let code = 0; code < labels.length && totals.size <= MAX_COUNTED_VALUES; code++) {
       const label = labels[code] as Label;
       const count = counts ? (counts[code] ?? 0) : label[1];
       if (label[0] === null || count === 0) continue;
       let total = totals.get(label[0]);
-      if (!total) totals.set(label[0], (total = { count: 0, stretch: 0, slot: 0 }));
+      if (!total) {
+        total = { count: 0, range: 0, ordinal: 0 };
+        totals.set(label[0], total);
+      }
       total.count += count;
-      total.stretch = position;
-      total.slot = label[2];
+      total.range = position;
+      total.ordinal = label[2];
     }
   });
-  const inOrder = [...totals].sort(([, a], [, b]) => a.stretch - b.stretch || a.slot - b.slot);
-  return inOrder.flatMap(([label, { count }]): Tally[] => {
+  const inOrder = [...totals].sort(([, a], [, b]) => a.range - b.range || a.ordinal - b.ordinal);
+  return inOrder.flatMap(([label, { count }]): KeyCount[] => {
     const pieces = label.split(SEPARATOR);
     if (facet !== "actor") return pieces.map((key) => ({ key, value: key, name: null, count }));
     const [key = "", value = "", name = null] = pieces;
@@ -119,8 +122,8 @@ async function tallySegments(
 /** The values that one parameter takes among the entries that a filter selects, commonest first. */
 export function facetCounts(reader: Reader, facet: Facet, filter: Filter): Promise<FacetCounts> {
   return withSelection(reader, filter, async (selection) => {
-    const { stretches, isExact } = await countSelection(selection);
-    const oldestFirst = stretches.toSorted((a, b) => (a.from < b.from ? -1 : 1));
+    const { ranges, isExact } = await countSelection(selection);
+    const oldestFirst = ranges.toSorted((a, b) => (a.from < b.from ? -1 : 1));
     const byKey = new Map<string, FacetCount>();
     let hasAllValues = true;
     for (const run of runsOf(oldestFirst, SEGMENTS_AT_ONCE)) {

@@ -1,15 +1,17 @@
 import type { EntryRow } from "../../entry";
-import { slotsOf, takeFrom } from "../search-index/bitmap";
+import { ordinalsOf, takeFrom } from "../search-index/bitmap";
 import { isEverything } from "../search-index/expression";
-import type { Slot } from "../search-index/segment-reader";
+import type { SegmentEntry } from "../search-index/segment-reader";
 import { cursorCondition, type Cursor } from "./cursor";
 import { QueryError } from "../../shared/query-error";
 import type { Selection } from "./selection";
 import { all, sql, verbatim, type Sql } from "../../shared/sql";
-import { entriesDuring, entriesWithIds, runsOf, type Indexed, type Stretch } from "./ranges";
+import { entriesDuring, entriesWithIds, runsOf, type IndexedRange, type TimeRange } from "./ranges";
 
 const MAX_CANDIDATES_AT_ONCE = 5000;
-/** With nothing to filter, the table's own order finds a page this near sooner than the index does. */
+/**
+ * Without a filter, the table's B-tree reaches an offset this small sooner than the search index.
+ */
 const NEAR_OFFSET = 1000;
 /** Several organizations' entries are merged in memory, up to the page. */
 const MAX_MERGED_OFFSET = 100_000;
@@ -26,37 +28,37 @@ interface Search<Column> {
 
 type Key = Pick<EntryRow, "id" | "created_at">;
 
-/** The slots of segments that follow each other, in the order of reading and from the cursor's time on. */
+/** The ordinals of segments that follow each other, in the order of reading and from the cursor's time on. */
 async function candidatesOf(
   selection: Selection,
-  run: Indexed[],
+  run: IndexedRange[],
   cursor: Cursor | undefined,
-): Promise<Generator<Slot>> {
+): Promise<Generator<SegmentEntry>> {
   const isNewer = cursor?.direction === "newer";
   const time = cursor ? Date.parse(cursor.createdAt) + (isNewer ? 0 : 1) : Infinity;
-  const bounds = await selection.index.slotsAt(run.map(({ segment }) => ({ segment, time })));
+  const bounds = await selection.index.ordinalsAt(run.map(({ segment }) => ({ segment, time })));
   return (function* () {
     for (const [index, { segment, bits }] of run.entries()) {
       const bound = bounds[index] ?? 0;
-      for (const slot of slotsOf(bits, !isNewer))
-        if (slot >= bound === isNewer) yield { segment, slot };
+      for (const ordinal of ordinalsOf(bits, !isNewer))
+        if (ordinal >= bound === isNewer) yield { segment, ordinal };
     }
   })();
 }
 
-async function stretchesToRead(
+async function rangesToRead(
   selection: Selection,
   organizationId: string,
   { cursor, skip = 0 }: Search<unknown>,
-): Promise<Stretch[]> {
+): Promise<TimeRange[]> {
   if (isEverything(selection.expressionOf(organizationId)) && skip <= NEAR_OFFSET)
     return [selection.wholeOf(organizationId)];
-  const stretches = await selection.stretchesOf(organizationId);
-  if (!cursor) return stretches;
+  const ranges = await selection.rangesOf(organizationId);
+  if (!cursor) return ranges;
   const time = Date.parse(cursor.createdAt);
   return cursor.direction === "older"
-    ? stretches.filter(({ from }) => from <= time)
-    : stretches.filter(({ until }) => until > time).reverse();
+    ? ranges.filter(({ from }) => from <= time)
+    : ranges.filter(({ until }) => until > time).reverse();
 }
 
 async function findInOrganization<Row extends object>(
@@ -66,7 +68,8 @@ async function findInOrganization<Row extends object>(
 ): Promise<Row[]> {
   const { columns = ["*"], cursor, take, also } = search;
   const order = cursor?.direction === "newer" ? sql`asc` : sql`desc`;
-  // The index only proposes. What is shown has passed the same condition as every other read.
+  // The index only finds candidates. Every row must still pass the same condition as any other
+  // read.
   const where = all([selection.where, cursor && cursorCondition(cursor), also]);
   const { isExact } = selection.expressionOf(organizationId);
   const rows: Row[] = [];
@@ -86,7 +89,7 @@ async function findInOrganization<Row extends object>(
     skip -= skipped?.count ?? 0;
   }
 
-  async function readRun(run: Indexed[]): Promise<void> {
+  async function readRun(run: IndexedRange[]): Promise<void> {
     while (isExact && run[0] && run[0].count <= skip) skip -= run.shift()?.count ?? 0;
     if (run.length === 0) return;
     const candidates = await candidatesOf(selection, run, cursor);
@@ -105,7 +108,7 @@ async function findInOrganization<Row extends object>(
     }
   }
 
-  for (const run of runsOf(await stretchesToRead(selection, organizationId, search))) {
+  for (const run of runsOf(await rangesToRead(selection, organizationId, search))) {
     if (rows.length < take)
       await (Array.isArray(run) ? readRun(run) : readFrom(entriesDuring(run)));
   }

@@ -1,9 +1,9 @@
 import { tzOffset } from "@date-fns/tz";
-import { countSlots, slotsOf } from "../search-index/bitmap";
+import { countOrdinals, ordinalsOf } from "../search-index/bitmap";
 import type { Counted } from "./count-entries";
 import type { Selection } from "./selection";
 import { sql } from "../../shared/sql";
-import { entriesDuring, type Indexed, type Stretch } from "./ranges";
+import { entriesDuring, type IndexedRange, type TimeRange } from "./ranges";
 import { startOfDay, timeRange } from "../filter/time-range";
 
 const MAX_BARS = 130;
@@ -55,20 +55,19 @@ function barEdges(unit: Histogram["unit"], zone: string, start: Date, end: Date)
 }
 
 /** The times of the first and the last entry that was counted. */
-async function findEnds(selection: Selection, { stretches }: Counted): Promise<number[]> {
+async function findEnds(selection: Selection, { ranges }: Counted): Promise<number[]> {
   const times: number[] = [];
   for (const organizationId of selection.organizationIds) {
-    const own = stretches.filter((stretch) => stretch.organizationId === organizationId);
-    const ends: Stretch[] = [own[0], own.at(-1)].filter((stretch) => stretch !== undefined);
-    const slots = ends.flatMap((stretch, index) => {
-      if (!("segment" in stretch)) return [];
-      const [slot = 0] = slotsOf(stretch.bits, index === 0);
-      return { segment: stretch.segment, slot };
+    const own = ranges.filter((range) => range.organizationId === organizationId);
+    const ends: TimeRange[] = [own[0], own.at(-1)].filter((range) => range !== undefined);
+    const ordinals = ends.flatMap((range, index) => {
+      if (!("segment" in range)) return [];
+      const [ordinal = 0] = ordinalsOf(range.bits, index === 0);
+      return { segment: range.segment, ordinal };
     });
     // A counted gap has been narrowed to its entries.
-    for (const stretch of ends)
-      if (!("segment" in stretch)) times.push(stretch.from, stretch.until - 1);
-    for (const { time } of await selection.index.keysAt(slots)) times.push(time);
+    for (const range of ends) if (!("segment" in range)) times.push(range.from, range.until - 1);
+    for (const { time } of await selection.index.keysAt(ordinals)) times.push(time);
   }
   return times;
 }
@@ -76,33 +75,33 @@ async function findEnds(selection: Selection, { stretches }: Counted): Promise<n
 /** For each edge, how many of the counted entries are earlier. */
 async function countBefore(
   selection: Selection,
-  { stretches }: Counted,
+  { ranges }: Counted,
   edges: Date[],
 ): Promise<number[]> {
   const counts = edges.map(() => 0);
   const add = (edge: number, count: number): void =>
     void (counts[edge] = (counts[edge] ?? 0) + count);
-  const splits: { stretch: Indexed; edge: number; time: number }[] = [];
+  const splits: { range: IndexedRange; edge: number; time: number }[] = [];
   const times = edges.map(Number);
-  for (const stretch of stretches) {
-    if ("segment" in stretch) {
+  for (const range of ranges) {
+    if ("segment" in range) {
       times.forEach((time, edge) => {
-        if (time >= stretch.until) add(edge, stretch.count);
-        else if (time > stretch.from) splits.push({ stretch, edge, time });
+        if (time >= range.until) add(edge, range.count);
+        else if (time > range.from) splits.push({ range, edge, time });
       });
       continue;
     }
     const rows = await selection.select<{ bar: number; count: number }>(
       sql`select width_bucket(created_at, ${edges}::timestamptz[]) as bar, count(*)::int as count
-          from ${entriesDuring(stretch)} where ${selection.where} group by 1`,
+          from ${entriesDuring(range)} where ${selection.where} group by 1`,
     );
     for (const { bar, count } of rows)
       for (let edge = bar; edge < edges.length; edge++) add(edge, count);
   }
-  const slots = await selection.index.slotsAt(
-    splits.map(({ stretch, time }) => ({ segment: stretch.segment, time })),
+  const ordinals = await selection.index.ordinalsAt(
+    splits.map(({ range, time }) => ({ segment: range.segment, time })),
   );
-  splits.forEach(({ stretch, edge }, index) => add(edge, countSlots(stretch.bits, slots[index])));
+  splits.forEach(({ range, edge }, index) => add(edge, countOrdinals(range.bits, ordinals[index])));
   return counts;
 }
 
@@ -118,8 +117,9 @@ export async function histogram(
 
   // The range that was asked for is shown whole, unless it is mostly empty space.
   const { first, last } = timeRange(selection.filter);
-  const lead = first ? +span.oldest - +first : 0;
-  const start = counted.isExact && first && lead > 0 && lead < 366 * DAY_MS ? first : span.oldest;
+  const emptyMs = first ? +span.oldest - +first : 0;
+  const start =
+    counted.isExact && first && emptyMs > 0 && emptyMs < 366 * DAY_MS ? first : span.oldest;
   const end = new Date(Math.max(+span.newest, Math.min(Date.now(), +(last ?? Infinity))));
   const units = Object.keys(UNITS) as Histogram["unit"][];
   const unit = units.find((name) => (+end - +start) / UNITS[name] < MAX_BARS) ?? "year";

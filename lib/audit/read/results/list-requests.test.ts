@@ -21,14 +21,15 @@ async function feedOf(rows: object[]) {
   };
 }
 
-const outline = ({ folds }) => folds.map(({ lead, count }) => [lead.metadata.request_id, count]);
+const outline = ({ groups }) =>
+  groups.map(({ mainEntry, count }) => [mainEntry.metadata.request_id, count]);
 const of = (request_id: string, count = 1) => Array(count).fill({ request_id });
 
-function foldsOf(newestFirst) {
-  const folds = new Map();
+function groupsOf(newestFirst) {
+  const groups = new Map();
   for (const { id, request_id } of newestFirst)
-    folds.set(request_id ?? id, [request_id, (folds.get(request_id ?? id)?.[1] ?? 0) + 1]);
-  return [...folds.values()];
+    groups.set(request_id ?? id, [request_id, (groups.get(request_id ?? id)?.[1] ?? 0) + 1]);
+  return [...groups.values()];
 }
 
 test("every entry is on exactly one page, going either way", async () => {
@@ -44,8 +45,8 @@ test("every entry is on exactly one page, going either way", async () => {
       const all = entries.toReversed();
       const indexOf = (cursor) => all.findIndex(({ id }) => id === decodeCursor(cursor).id);
       const expectSpan = (shown, start, end) => {
-        expect(shown.folds.length).toBeLessThanOrEqual(limit);
-        expect(outline(shown)).toEqual(foldsOf(all.slice(start, end)));
+        expect(shown.groups.length).toBeLessThanOrEqual(limit);
+        expect(outline(shown)).toEqual(groupsOf(all.slice(start, end)));
       };
 
       let [shown, start] = [await page({ limit }), 0];
@@ -80,7 +81,7 @@ test("a large request is one row, with another's entry in the middle of it", asy
     ["big", 1000],
     ["edit", 1],
   ]);
-  expect(first.folds[0]).toMatchObject({
+  expect(first.groups[0]).toMatchObject({
     from: new Date(1e12).toISOString(),
     to: new Date(1e12 + 333).toISOString(),
   });
@@ -97,7 +98,7 @@ test.each([
   const { entries, page } = await feedOf(
     operations.map((operation) => ({ request_id: "r", operation })),
   );
-  expect((await page()).folds).toMatchObject([{ lead: { id: entries[index].id } }]);
+  expect((await page()).groups).toMatchObject([{ mainEntry: { id: entries[index].id } }]);
 });
 
 test("a row counts only the entries that the filter selects", async () => {

@@ -2,24 +2,24 @@ import type { Bitmap } from "../search-index/bitmap";
 import { instant, type Segment, type Span } from "../search-index/segment";
 import { all, sql, type Sql } from "../../shared/sql";
 
-/** A time that a segment covers, with the slots that match, or that may if the expression is not exact. */
-export interface Indexed extends Span {
+/** A time that a segment covers, with the ordinals that match, or that may if the expression is not exact. */
+export interface IndexedRange extends Span {
   segment: Segment;
   bits: Bitmap;
   count: number;
 }
 
-/** A bare span is a gap in the index, whose entries are read from their table. */
-export type Stretch = Span | Indexed;
+/** Either indexed, or a gap in the index, whose entries are read from their table. */
+export type TimeRange = Span | IndexedRange;
 
-/** The gaps, and between them the segments that follow each other, which are read together. */
-export function runsOf(stretches: Stretch[], longest = Infinity): (Span | Indexed[])[] {
-  const runs: (Span | Indexed[])[] = [];
-  for (const stretch of stretches) {
+/** Groups consecutive indexed ranges, so that they can be read together. Gaps stay single. */
+export function runsOf(ranges: TimeRange[], longest = Infinity): (Span | IndexedRange[])[] {
+  const runs: (Span | IndexedRange[])[] = [];
+  for (const range of ranges) {
     const last = runs.at(-1);
-    if (!("segment" in stretch)) runs.push(stretch);
-    else if (Array.isArray(last) && last.length < longest) last.push(stretch);
-    else runs.push([stretch]);
+    if (!("segment" in range)) runs.push(range);
+    else if (Array.isArray(last) && last.length < longest) last.push(range);
+    else runs.push([range]);
   }
   return runs;
 }

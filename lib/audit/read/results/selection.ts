@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import type { ClientBase, QueryResultRow } from "pg";
 import { inPoolTransaction } from "../../shared/in-transaction";
-import { countSlots, rangeBitmap, type Bitmap } from "../search-index/bitmap";
+import { countOrdinals, rangeBitmap, type Bitmap } from "../search-index/bitmap";
 import { evaluate } from "../search-index/evaluate";
 import type { Expression } from "../search-index/expression";
 import { instant, SEGMENT_COLUMNS, type Segment, type Span } from "../search-index/segment";
@@ -13,7 +13,7 @@ import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
 import { organizationsToRead, type Scope } from "../filter/scope";
 import { sql, verbatim, type Sql } from "../../shared/sql";
-import type { Stretch } from "./ranges";
+import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
 import { whereClause, type UserIds } from "../filter/where";
 
@@ -25,8 +25,8 @@ export class Selection {
   readonly organizationIds: string[];
   readonly where: Sql;
   readonly index = new SegmentReader(this);
-  private readonly range: { from: number; until: number };
-  private readonly stretches = new Map<string, Stretch[]>();
+  private readonly period: { from: number; until: number };
+  private readonly ranges = new Map<string, TimeRange[]>();
 
   private constructor(
     private readonly client: ClientBase,
@@ -36,10 +36,10 @@ export class Selection {
     private readonly deadline: number,
   ) {
     this.organizationIds = organizationsToRead(scope, filter.organization_id);
-    // Once, since `last` moves with the clock.
+    // Computed once, because a span such as `last=7d` moves with the clock.
     const times = timeRange(filter);
     this.where = whereClause(scope, filter, userIds, times);
-    this.range = {
+    this.period = {
       from: Number(times.first ?? -Infinity),
       until: Number(times.last ?? Infinity) + 1,
     };
@@ -91,26 +91,25 @@ export class Selection {
 
   /** The whole of the filter's time, as if there were no index. */
   wholeOf(organizationId: string): Span {
-    return { organizationId, ...this.range };
+    return { organizationId, ...this.period };
   }
 
   /** Newest first, leaving out the segments in which nothing matches. */
-  async stretchesOf(organizationId: string): Promise<Stretch[]> {
-    const stretches =
-      this.stretches.get(organizationId) ?? (await this.findStretches(organizationId));
-    this.stretches.set(organizationId, stretches);
-    return stretches;
+  async rangesOf(organizationId: string): Promise<TimeRange[]> {
+    const ranges = this.ranges.get(organizationId) ?? (await this.findRanges(organizationId));
+    this.ranges.set(organizationId, ranges);
+    return ranges;
   }
 
-  private async findStretches(organizationId: string): Promise<Stretch[]> {
-    const { from, until } = this.range;
+  private async findRanges(organizationId: string): Promise<TimeRange[]> {
+    const { from, until } = this.period;
     const segments = await this.select<Segment>(
       sql`select ${verbatim(SEGMENT_COLUMNS)} from trailbook_audit.segments
           where organization_id = ${organizationId} and ends_at > ${instant(from)} and starts_at < ${instant(until)}
             and ends_at <= (select trailbook_audit.sealed_until(${organizationId}))
           order by ends_at desc`,
     );
-    const bounds = await this.index.slotsAt(
+    const bounds = await this.index.ordinalsAt(
       segments.flatMap((segment) => [
         { segment, time: from },
         { segment, time: until },
@@ -122,16 +121,15 @@ export class Selection {
     ]);
     const hits = await evaluate(this.index, this.expressionOf(organizationId), new Map(inRange));
 
-    const stretches: Stretch[] = [];
+    const ranges: TimeRange[] = [];
     let edge = until;
     for (const segment of segments) {
-      if (segment.until < edge)
-        stretches.push({ organizationId, from: segment.until, until: edge });
+      if (segment.until < edge) ranges.push({ organizationId, from: segment.until, until: edge });
       edge = Math.max(segment.from, from);
       const bits = hits.get(segment);
-      const count = bits ? countSlots(bits) : 0;
+      const count = bits ? countOrdinals(bits) : 0;
       if (bits && count > 0)
-        stretches.push({
+        ranges.push({
           organizationId,
           from: edge,
           until: Math.min(segment.until, until),
@@ -140,8 +138,8 @@ export class Selection {
           count,
         });
     }
-    if (from < edge) stretches.push({ organizationId, from, until: edge });
-    return stretches;
+    if (from < edge) ranges.push({ organizationId, from, until: edge });
+    return ranges;
   }
 }
 

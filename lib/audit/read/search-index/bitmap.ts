@@ -1,19 +1,20 @@
-/** A set of a segment's slots. Those that are cached are shared, so none is changed once it is made. */
+/** A set of a segment's ordinals. Cached bitmaps are shared, so never change one in place. */
 export type Bitmap = Uint32Array;
 
 export function emptyBitmap(size: number): Bitmap {
   return new Uint32Array(Math.ceil(size / 32));
 }
 
-export function addSlot(bits: Bitmap, slot: number): void {
-  bits[slot >>> 5] = (bits[slot >>> 5] ?? 0) | (1 << (slot & 31));
+export function addOrdinal(bits: Bitmap, ordinal: number): void {
+  bits[ordinal >>> 5] = (bits[ordinal >>> 5] ?? 0) | (1 << (ordinal & 31));
 }
 
-/** The slots from `start` up to, but not at, `end`. */
+/** The ordinals from `start` up to, but not at, `end`. */
 export function rangeBitmap(size: number, start: number, end: number): Bitmap {
   const bits = emptyBitmap(size).fill(0xffffffff, Math.ceil(start / 32), end >>> 5);
-  for (let slot = start; slot < end && slot % 32 > 0; slot++) addSlot(bits, slot);
-  for (let slot = Math.max(start, end & ~31); slot < end; slot++) addSlot(bits, slot);
+  for (let ordinal = start; ordinal < end && ordinal % 32 > 0; ordinal++) addOrdinal(bits, ordinal);
+  for (let ordinal = Math.max(start, end & ~31); ordinal < end; ordinal++)
+    addOrdinal(bits, ordinal);
   return bits;
 }
 
@@ -35,20 +36,20 @@ export function subtract(a: Bitmap, b: Bitmap): Bitmap {
   return bits;
 }
 
-function bitsIn(word: number): number {
+function popCount(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** How many of its slots lie before `end`. */
-export function countSlots(bits: Bitmap, end = bits.length * 32): number {
-  let count = bitsIn((bits[end >>> 5] ?? 0) & ~(-1 << (end & 31)));
-  for (let word = 0; word < end >>> 5; word++) count += bitsIn((bits[word] ?? 0) | 0);
+/** How many of its ordinals lie before `end`. */
+export function countOrdinals(bits: Bitmap, end = bits.length * 32): number {
+  let count = popCount((bits[end >>> 5] ?? 0) & ~(-1 << (end & 31)));
+  for (let word = 0; word < end >>> 5; word++) count += popCount((bits[word] ?? 0) | 0);
   return count;
 }
 
-export function* slotsOf(bits: Bitmap, isDescending = false): Generator<number> {
+export function* ordinalsOf(bits: Bitmap, isDescending = false): Generator<number> {
   for (let step = 0; step < bits.length; step++) {
     const word = isDescending ? bits.length - 1 - step : step;
     for (let rest = (bits[word] ?? 0) | 0; rest !== 0;) {
@@ -59,14 +60,18 @@ export function* slotsOf(bits: Bitmap, isDescending = false): Generator<number> 
   }
 }
 
-/** The next slots, leaving the rest to be taken. */
+/** Takes the next `count` items, and leaves the iterator open. */
 export function takeFrom<Item>(items: Iterator<Item>, count: number): Item[] {
   const taken: Item[] = [];
-  for (let next; taken.length < count && !(next = items.next()).done;) taken.push(next.value);
+  while (taken.length < count) {
+    const next = items.next();
+    if (next.done) break;
+    taken.push(next.value);
+  }
   return taken;
 }
 
-/** How often each of `kinds` codes stands at the slots. */
+/** Counts how often each code, from 0 up to `kinds`, occurs among the entries in `bits`. */
 export function tallyCodes(bits: Bitmap, codes: ArrayLike<number>, kinds: number): Uint32Array {
   const counts = new Uint32Array(kinds);
   for (let word = 0; word < bits.length; word++) {

@@ -39,7 +39,8 @@ async function readEntries(client: PoolClient, span: Span, fullSize: number): Pr
 function* inBatches<Item>(items: Iterable<Item>): Generator<Item[]> {
   let batch: Item[] = [];
   for (const item of items) {
-    if (batch.push(item) < ROWS_PER_INSERT) continue;
+    batch.push(item);
+    if (batch.length < ROWS_PER_INSERT) continue;
     yield batch;
     batch = [];
   }
@@ -74,10 +75,10 @@ async function storeRows(
 }
 
 /**
- * Holds off all that drops segments until the commit, and says whether the entries are still those
- * that were read. Whatever changes them later will see the segment, and drop it.
+ * Blocks anything that drops segments until the commit, and says whether the entries are unchanged
+ * since they were read. Whatever changes them later will see the segment, and drop it.
  */
-async function holdIfUnchanged(
+async function lockIfUnchanged(
   client: PoolClient,
   span: Span,
   { builder, versions }: Reading,
@@ -118,7 +119,7 @@ export async function buildSegment(
     span.until < wanted.until,
   ]);
   await storeRows(client, key, reading.builder);
-  if (!(await holdIfUnchanged(client, span, reading))) {
+  if (!(await lockIfUnchanged(client, span, reading))) {
     await client.query("rollback to building");
     return undefined;
   }

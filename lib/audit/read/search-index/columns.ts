@@ -2,12 +2,12 @@
 
 import { lowerAscii, type IndexedRow } from "./terms";
 
-/** No text in PostgreSQL holds it. */
+/** NUL, which no text in PostgreSQL can contain. */
 export const SEPARATOR = "\0";
 
 type Labeller = (row: IndexedRow, fields: string[]) => string | null;
 
-/** Each mirrors a grouping in query/facet-counts.ts. */
+/** Each mirrors a grouping in ../results/facet-counts.ts. */
 const LABELLERS = {
   module: (row) => lowerAscii(row.module),
   resource_type: (row) => lowerAscii(row.resource_type),
@@ -24,7 +24,7 @@ const LABELLERS = {
   workspace_id: (row) => row.workspace_id,
   ip: (row) => row.ip,
   country: (row) => row.country,
-  /** All of them. */
+  /** Every changed column, joined by the separator. */
   field(_, fields) {
     const columns = fields.map((field) =>
       field.includes(".") ? field.slice(0, field.indexOf(".")) : field,
@@ -36,7 +36,7 @@ const LABELLERS = {
 export type Facet = keyof typeof LABELLERS;
 export const FACET_NAMES = Object.keys(LABELLERS) as Facet[];
 
-export type Label = [text: string | null, count: number, lastSlot: number];
+export type Label = [text: string | null, count: number, lastOrdinal: number];
 
 export class ColumnBuilder {
   private readonly numbers = new Map<string | null, number>();
@@ -48,16 +48,21 @@ export class ColumnBuilder {
   add(row: IndexedRow, fields: string[]): void {
     const text = LABELLERS[this.facet](row, fields);
     let code = this.numbers.get(text);
-    if (code === undefined) this.numbers.set(text, (code = this.labels.push([text, 0, 0]) - 1));
+    if (code === undefined) {
+      code = this.labels.length;
+      this.labels.push([text, 0, 0]);
+      this.numbers.set(text, code);
+    }
     const label = this.labels[code] as Label;
     label[1]++;
-    label[2] = this.codes.push(code) - 1;
+    label[2] = this.codes.length;
+    this.codes.push(code);
   }
 
   finish(): { labels: Buffer; codes: Buffer } {
     const width = this.labels.length <= 2 ** 8 ? 1 : this.labels.length <= 2 ** 16 ? 2 : 4;
     const codes = Buffer.alloc(this.codes.length * width);
-    this.codes.forEach((code, slot) => codes.writeUIntLE(code, slot * width, width));
+    this.codes.forEach((code, ordinal) => codes.writeUIntLE(code, ordinal * width, width));
     return { labels: Buffer.from(JSON.stringify(this.labels)), codes };
   }
 }
@@ -66,6 +71,7 @@ export function readCodes(bytes: Buffer, size: number): Uint8Array | Uint16Array
   const width = bytes.length / size;
   if (width === 1) return new Uint8Array(bytes);
   const codes = width === 2 ? new Uint16Array(size) : new Uint32Array(size);
-  for (let slot = 0; slot < size; slot++) codes[slot] = bytes.readUIntLE(slot * width, width);
+  for (let ordinal = 0; ordinal < size; ordinal++)
+    codes[ordinal] = bytes.readUIntLE(ordinal * width, width);
   return codes;
 }

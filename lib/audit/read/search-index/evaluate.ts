@@ -3,7 +3,7 @@ import type { Expression } from "./expression";
 import type { Segment } from "./segment";
 import type { SegmentReader } from "./segment-reader";
 
-/** Slots by segment. A segment with none is mostly left out. */
+/** The matching ordinals by segment. A segment with none may be left out. */
 export type Hits = Map<Segment, Bitmap>;
 
 /** Those of `among` that an expression selects. */

@@ -3,7 +3,7 @@ import { escapeTerm, MAX_TERM_LENGTH } from "./terms";
 /** The stored terms that lie between two bounds. */
 export type TermRange = [after: string, before: string];
 
-/** What the index is asked. One that is not exact selects more than it should, never less. */
+/** A query on the index. An inexact one may match too much, but never too little. */
 export type Expression = { isExact: boolean } & (
   | { kind: "terms"; ranges: TermRange[] }
   | { kind: "all" | "any"; parts: Expression[] }
@@ -42,10 +42,10 @@ export function anyOf(given: Expression[]): Expression {
   return others.length === 0 ? terms : { kind: "any", parts: [terms, ...others], isExact };
 }
 
-export function roughly(expression: Expression): Expression {
+export function inexact(expression: Expression): Expression {
   return { ...expression, isExact: false };
 }
 
 export function not(part: Expression): Expression {
-  return part.isExact ? { kind: "not", part, isExact: true } : roughly(allOf([]));
+  return part.isExact ? { kind: "not", part, isExact: true } : inexact(allOf([]));
 }

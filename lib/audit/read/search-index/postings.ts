@@ -1,29 +1,30 @@
-// The slots that have a term, as stored. Either the steps between them, seven bits to a byte and
-// ended by a zero, or a zero and then one bit for every slot. Lists can be laid end to end.
+// A posting list holds the ordinals of the entries that have a term. A sparse list is stored as
+// varint deltas that end in a zero byte, and a dense one as a zero byte and then a bitmap.
+// Lists can be concatenated.
 
-import { addSlot, emptyBitmap, type Bitmap } from "./bitmap";
+import { addOrdinal, emptyBitmap, type Bitmap } from "./bitmap";
 
-/** `slots` ascend, and there is at least one. */
-export function appendPostings(bytes: number[], slots: Uint32Array, size: number): void {
-  if (slots.length * 8 > size + 32) {
+/** `ordinals` ascend, and there is at least one. */
+export function appendPostings(bytes: number[], ordinals: Uint32Array, size: number): void {
+  if (ordinals.length * 8 > size + 32) {
     const bits = emptyBitmap(size);
-    for (const slot of slots) addSlot(bits, slot);
+    for (const ordinal of ordinals) addOrdinal(bits, ordinal);
     bytes.push(0);
     for (const word of bits)
       bytes.push(word & 255, (word >>> 8) & 255, (word >>> 16) & 255, word >>> 24);
     return;
   }
   let previous = -1;
-  for (const slot of slots) {
-    let step = slot - previous;
-    for (; step > 127; step >>>= 7) bytes.push((step & 127) | 128);
-    bytes.push(step);
-    previous = slot;
+  for (const ordinal of ordinals) {
+    let delta = ordinal - previous;
+    for (; delta > 127; delta >>>= 7) bytes.push((delta & 127) | 128);
+    bytes.push(delta);
+    previous = ordinal;
   }
   bytes.push(0);
 }
 
-/** The slots that are in any of the lists. */
+/** The ordinals that are in any of the lists. */
 export function readPostings(bytes: Buffer, size: number): Bitmap {
   const bits = emptyBitmap(size);
   for (let at = 0; at < bytes.length;) {
@@ -33,10 +34,10 @@ export function readPostings(bytes: Buffer, size: number): Bitmap {
         bits[word] = (bits[word] ?? 0) | bytes.readInt32LE(at);
       continue;
     }
-    for (let slot = -1, shift = 0, byte; (byte = bytes[at++]);) {
-      slot += (byte & 127) << shift;
+    for (let ordinal = -1, shift = 0, byte; (byte = bytes[at++]);) {
+      ordinal += (byte & 127) << shift;
       shift = byte > 127 ? shift + 7 : 0;
-      if (shift === 0) addSlot(bits, slot);
+      if (shift === 0) addOrdinal(bits, ordinal);
     }
   }
   return bits;

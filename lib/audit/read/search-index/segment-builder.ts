@@ -63,7 +63,7 @@ export class SegmentBuilder {
   add(row: IndexedRow, time: number): void {
     this.ids.push(row.id);
     this.times.push(time);
-    this.lists.startSlot();
+    this.lists.startOrdinal();
     const changes = objectsIn(row.changes);
     const fields = changedFields(changes);
     for (const column of this.columns) column.add(row, fields);
@@ -98,14 +98,17 @@ export class SegmentBuilder {
 
   *termRows(): Generator<TermRow> {
     let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
-    for (const [term, slots] of this.lists.sorted()) {
+    for (const [term, ordinals] of this.lists.sorted()) {
       const added = term.length + BYTES_PER_TERM;
       // A common term gets a row of its own, so that its neighbours are not read with it.
-      if (terms.length > 0 && weight + added + bytes.length + 2 * slots.length > TERM_ROW_BYTES) {
+      if (
+        terms.length > 0 &&
+        weight + added + bytes.length + 2 * ordinals.length > TERM_ROW_BYTES
+      ) {
         yield { terms, offsets, postings: Buffer.from(bytes) };
         [terms, offsets, bytes, weight] = [[], [0], [], 0];
       }
-      appendPostings(bytes, slots, this.size);
+      appendPostings(bytes, ordinals, this.size);
       terms.push(term + TERM_END);
       offsets.push(bytes.length);
       weight += added;

@@ -30,9 +30,9 @@ interface Snapshot {
   pause(): Promise<void>;
 }
 
-export interface Slot {
+export interface SegmentEntry {
   segment: Segment;
-  slot: number;
+  ordinal: number;
 }
 
 interface Item {
@@ -105,7 +105,7 @@ export class SegmentReader {
     );
   }
 
-  /** For each segment, the slots that have a term in one of the ranges. Null for none. */
+  /** For each segment, the ordinals that have a term in one of the ranges. Null for none. */
   postings(segments: Segment[], ranges: TermRange[]): Promise<(Bitmap | null)[]> {
     const name = createHash("sha256").update(JSON.stringify(ranges)).digest("base64");
     const rows = sql`select terms, offsets, postings from trailbook_audit.segment_terms
@@ -137,7 +137,7 @@ export class SegmentReader {
   }
 
   /** For each time, how many of its segment's entries are earlier. */
-  async slotsAt(times: { segment: Segment; time: number }[]): Promise<number[]> {
+  async ordinalsAt(times: { segment: Segment; time: number }[]): Promise<number[]> {
     const inside = times.filter(
       ({ segment, time }) => time > segment.from && time < segment.until && segment.size > 0,
     );
@@ -155,7 +155,7 @@ export class SegmentReader {
       inside.map(({ segment }, index) => ({ segment, name: PARTS.keys(blocks[index] ?? 0) })),
       (bytes) => bytes,
     );
-    const slots = new Map(
+    const ordinals = new Map(
       inside.map((asked, index) => [
         asked,
         (blocks[index] ?? 0) * KEYS_PER_BLOCK +
@@ -163,28 +163,28 @@ export class SegmentReader {
       ]),
     );
     return times.map(
-      (asked) => slots.get(asked) ?? (asked.time <= asked.segment.from ? 0 : asked.segment.size),
+      (asked) => ordinals.get(asked) ?? (asked.time <= asked.segment.from ? 0 : asked.segment.size),
     );
   }
 
-  async keysAt(slots: Slot[]): Promise<{ time: number; id: string }[]> {
-    if (slots.length === 0) return [];
+  async keysAt(ordinals: SegmentEntry[]): Promise<{ time: number; id: string }[]> {
+    if (ordinals.length === 0) return [];
     const [row] = await this.snapshot.select<{ keys: Buffer | null }>(
       sql`select string_agg((
             select substring(data from start for ${KEY_BYTES}::int) from trailbook_audit.segment_parts
             where organization_id = organization and segment_id = segment and name = part
           ), '' order by position) as keys
           from unnest(
-            ${slots.map(({ segment }) => segment.organizationId)}::text[],
-            ${slots.map(({ segment }) => segment.id)}::uuid[],
-            ${slots.map(({ slot }) => PARTS.keys(Math.floor(slot / KEYS_PER_BLOCK)))}::text[],
-            ${slots.map(({ slot }) => (slot % KEYS_PER_BLOCK) * KEY_BYTES + 1)}::int[]
+            ${ordinals.map(({ segment }) => segment.organizationId)}::text[],
+            ${ordinals.map(({ segment }) => segment.id)}::uuid[],
+            ${ordinals.map(({ ordinal }) => PARTS.keys(Math.floor(ordinal / KEYS_PER_BLOCK)))}::text[],
+            ${ordinals.map(({ ordinal }) => (ordinal % KEYS_PER_BLOCK) * KEY_BYTES + 1)}::int[]
           ) with ordinality given (organization, segment, part, start, position)`,
     );
     const keys = row?.keys;
-    if (keys?.length !== slots.length * KEY_BYTES)
+    if (keys?.length !== ordinals.length * KEY_BYTES)
       throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
-    return slots.map((_, index) => ({
+    return ordinals.map((_, index) => ({
       time: keys.readDoubleLE(index * KEY_BYTES),
       id: keys.toString("hex", index * KEY_BYTES + 8, (index + 1) * KEY_BYTES),
     }));

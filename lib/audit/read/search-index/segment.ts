@@ -5,7 +5,7 @@ export interface Span {
   until: number;
 }
 
-/** The index of a span. An entry's slot is its place in the span, by time and then id. */
+/** The index of a span. An entry's ordinal is its place in the span, by time and then id. */
 export interface Segment extends Span {
   id: string;
   size: number;
@@ -21,7 +21,7 @@ export function instant(time: number): Date | string {
   return Number.isFinite(time) ? new Date(time) : String(time);
 }
 
-/** Each slot's time as a double and its id, in blocks that are small enough to be stored in their row. */
+/** Each ordinal's time as a double and its id, in blocks that are small enough to be stored in their row. */
 export const KEY_BYTES = 24;
 export const KEYS_PER_BLOCK = 64;
 

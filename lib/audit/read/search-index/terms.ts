@@ -85,7 +85,7 @@ export function changedFields(changes: Record<string, unknown>[]): string[] {
   return changes.map(({ field }) => field).filter((field) => typeof field === "string");
 }
 
-/** Gives all of an entry's facts but its text. Each mirrors a condition in query/where.ts or query/scope.ts. */
+/** Gives all of an entry's facts but its text. Each mirrors a condition in ../filter/where.ts or ../filter/scope.ts. */
 export function listFacts(
   row: IndexedRow,
   fields: string[],

@@ -12,7 +12,7 @@ const IS_WORD = new RegExp(`[${WORD_CHARACTERS}]`);
 const SPACES = " \t\r\n";
 const NOT_SEARCHED = new Set(["op", "omitted", "old_ids", "new_ids"]);
 
-/** Of folded text. */
+/** `text` must have been through `fold`. */
 export function textTermsOf(text: string): string[] {
   const terms: string[] = [];
   for (let at = 0, end = -1, wasWord = false; at < text.length; at++) {
@@ -35,7 +35,7 @@ function numberText(value: number): string {
   return first ? `${sign}0.${"0".repeat(Number(zeros) - 1)}${first}${rest}` : text;
 }
 
-/** What query/text-match.ts searches. */
+/** What ../filter/text-match.ts searches. */
 export function searchedTexts(row: IndexedRow, changes: Record<string, unknown>[]): string[] {
   const values: unknown[] = [
     row.resource_name,

@@ -1,11 +1,12 @@
-// query/where.ts in the index's terms. parity.test.ts holds the two together.
+// Translates a filter into a query on the index. It must agree with ../filter/where.ts, which
+// parity.test.ts checks.
 
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
 import type { Scope, Slice } from "../filter/scope";
 import { actionForms, addressForms } from "../filter/stored-forms";
 import type { UserIds } from "../filter/where";
 import { fold, wordsOf } from "../filter/words";
-import { allOf, anyOf, has, hasStart, not, roughly, type Expression } from "./expression";
+import { allOf, anyOf, has, hasStart, not, inexact, type Expression } from "./expression";
 import { FACTS, historyOf, ownEntriesOf } from "./terms";
 import { textTermsOf } from "./text-terms";
 
@@ -13,7 +14,7 @@ function wordExpression(word: string): Expression {
   const folded = fold(word);
   const terms = textTermsOf(folded);
   if (terms[0] === folded) return hasStart(FACTS.text + folded);
-  return roughly(allOf([...new Set(terms)].map((term) => hasStart(FACTS.text + term))));
+  return inexact(allOf([...new Set(terms)].map((term) => hasStart(FACTS.text + term))));
 }
 
 const is =
