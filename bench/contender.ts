@@ -8,6 +8,7 @@ import { createPool, withConnection } from "../lib/db/connect";
 import { prepareDatabase } from "../lib/db/prepare-database";
 import { runSealerThread } from "../lib/server/sealer-thread";
 import { trailbook, type Context, type Method, type Writer } from "./methods";
+import { EXTENSIONS } from "../lib/extensions";
 
 export const CONTACTS = 10_000;
 export const MAX_WRITERS = 16;
@@ -38,7 +39,11 @@ export async function setUpContender(
 ): Promise<Contender> {
   await withConnection(serverUrl, (server) => server.query(`create database ${database}`));
   const ownerUrl = new URL(database, serverUrl).href;
-  const { appUrl } = await prepareDatabase({ ownerUrl, secret: randomUUID() });
+  const { appUrl } = await prepareDatabase({
+    ownerUrl,
+    secret: randomUUID(),
+    extensions: EXTENSIONS,
+  });
   const organizationId = randomUUID();
 
   const contactIds = await withConnection(ownerUrl, async (owner) => {

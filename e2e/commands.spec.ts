@@ -4,6 +4,7 @@ import { prepareDatabase } from "../lib/db/prepare-database";
 import { expect, test } from "./support/fixtures";
 import { listEntries, trySignIn } from "./support/http";
 import { Installation } from "./support/installation";
+import { EXTENSIONS } from "../lib/extensions";
 
 const ADMIN = "first@example.com";
 
@@ -11,7 +12,9 @@ for (const isRunning of [true, false]) {
   test.describe(`with the server ${isRunning ? "running" : "stopped"}`, () => {
     let site, server, created;
     const prepare = () =>
-      site.withDatabase((ownerUrl) => prepareDatabase({ ownerUrl, secret: "" }));
+      site.withDatabase((ownerUrl) =>
+        prepareDatabase({ ownerUrl, secret: "", extensions: EXTENSIONS }),
+      );
 
     test.beforeAll(async () => {
       site = new Installation();

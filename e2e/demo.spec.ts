@@ -4,13 +4,14 @@ import { expect, test } from "./support/fixtures";
 import { listEntries, trySignIn } from "./support/http";
 import { Installation } from "./support/installation";
 import { PASSWORD } from "./support/organization";
+import { EXTENSIONS } from "../lib/extensions";
 
 const ADMIN = "admin@acme.example";
 
 /** What `start` does to the demo when it is asked to listen beyond loopback. */
 function expose(installation) {
   return installation.withDatabase(async (ownerUrl) => {
-    await prepareDatabase({ ownerUrl, secret: "" });
+    await prepareDatabase({ ownerUrl, secret: "", extensions: EXTENSIONS });
     const { dataDir } = installation;
     const { signal } = new AbortController();
     return ensureDemo({ ownerUrl, dataDir, maySeed: true, isExposed: true, signal });

@@ -14,12 +14,13 @@ import { Installation } from "./support/installation";
 import { testWithServer } from "./support/own-server";
 import * as ui from "./support/steps";
 import { createStream, receivedIds } from "./support/streams";
+import { EXTENSIONS } from "../lib/extensions";
 
 const PATIENCE = { timeout: 90_000 };
 
 /** A sealed entry that is past its time, and a daily cleanup that is due as the instances start. */
 async function makeCleanupDue(ownerUrl, secret, vaultFolder) {
-  await prepareDatabase({ ownerUrl, secret });
+  await prepareDatabase({ ownerUrl, secret, extensions: EXTENSIONS });
   const owner = createPool(ownerUrl);
   const actor = { type: "system", name: "Setup", organizationId: "old" };
   await withActor({ actor, at: new Date("2020-01-01") }, () =>

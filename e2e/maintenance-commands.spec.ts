@@ -7,6 +7,7 @@ import { withConnection } from "../lib/db/connect";
 import { prepareDatabase } from "../lib/db/prepare-database";
 import { expect, test } from "./support/fixtures";
 import type { Installation } from "./support/installation";
+import { EXTENSIONS } from "../lib/extensions";
 
 /** Two organizations with an entry each, old enough to be due for indexing. */
 function withTrail(
@@ -14,7 +15,7 @@ function withTrail(
   work: Parameters<typeof withConnection<void>>[1],
 ): Promise<void> {
   return installation.withDatabase(async (ownerUrl: string) => {
-    await prepareDatabase({ ownerUrl, secret: "" });
+    await prepareDatabase({ ownerUrl, secret: "", extensions: EXTENSIONS });
     await withConnection(ownerUrl, async (owner) => {
       for (const name of ["Acme", "Globex"]) {
         const id = name.toLowerCase();

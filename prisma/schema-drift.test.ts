@@ -2,12 +2,13 @@ import { expect, test } from "vitest";
 import { withConnection } from "../lib/db/connect";
 import { applyMigrations } from "../lib/db/migrate";
 import { createEmptyDatabase } from "../lib/db/testing/test-database";
+import { EXTENSIONS } from "../lib/extensions";
 import { schemaDrift } from "./schema-drift";
 
 async function driftAfter(damage = "") {
   const url = await createEmptyDatabase();
   await withConnection(url, async (client) => {
-    await applyMigrations(client);
+    await applyMigrations(client, EXTENSIONS);
     await client.query(damage);
   });
   return schemaDrift(url);

@@ -11,7 +11,7 @@ export async function schemaDrift(url: string): Promise<string> {
     process.execPath,
     [
       ...["node_modules/prisma/build/index.js", "migrate", "diff", "--script"],
-      ...["--from-config-datasource", "--to-schema", "prisma/schema"],
+      ...["--from-config-datasource", "--to-schema", "prisma/generated"],
     ],
     { cwd: PROJECT_ROOT, env: { ...process.env, DATABASE_URL: url, CHECKPOINT_DISABLE: "1" } },
   );

@@ -1,7 +1,8 @@
 import type { Client } from "pg";
 import { generateKey } from "../../lib/access/api-keys";
 import { hashPassword } from "../../lib/access/passwords";
-import { KEY_SCOPES, PERMISSIONS } from "../../lib/access/permissions";
+import { KEY_SCOPES } from "../../lib/access/permissions";
+import { PERMISSIONS } from "../../lib/demo/permissions";
 import { LARGE, MEDIUM, recordOf, type Member, type Tenant } from "./tenants";
 import { typeNumber } from "./history";
 

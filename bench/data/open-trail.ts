@@ -12,6 +12,7 @@ import { openEmbedded } from "../../lib/db/embedded/open-embedded";
 import { prepareDatabase } from "../../lib/db/prepare-database";
 import { addAccounts } from "./accounts";
 import { copyHistory } from "./copy-history";
+import { EXTENSIONS } from "../../lib/extensions";
 
 /** The same at every size. PostgreSQL's defaults are meant for a far smaller machine. */
 const SETTINGS = { shared_buffers: "2GB", max_wal_size: "8GB" };
@@ -67,7 +68,11 @@ export async function openTrail(
     close: async () => void (await owner.end().finally(stop)),
   };
   closeLater(trail);
-  await prepareDatabase({ ownerUrl, secret: await keptSecret(dataDir, "secret") });
+  await prepareDatabase({
+    ownerUrl,
+    secret: await keptSecret(dataDir, "secret"),
+    extensions: EXTENSIONS,
+  });
   const isEmpty = async (table: string): Promise<boolean> =>
     (await owner.query(`select from ${table} limit 1`)).rowCount === 0;
   if (await isEmpty("trailbook_audit.entries"))

@@ -5,7 +5,7 @@ import { commandsOf, isOffered } from "@/lib/forms/commands";
 import type { Row } from "@/lib/forms/fields/field";
 import { initialValues } from "@/lib/forms/parse-values";
 import { findRow, formFields, toView } from "@/lib/forms/read-records";
-import { RESOURCES } from "@/lib/admin/registry";
+import { availableResources } from "@/lib/admin/registry";
 import { permissionFor, type Resource } from "@/lib/forms/resource";
 import { ActivityPanel } from "../audit/activity/activity-panel";
 import { LinkTabs } from "../ui/link-tabs";
@@ -78,9 +78,9 @@ export async function RecordDetail({
   );
 
   if (resource.group) {
-    const tabs = RESOURCES.filter(({ group }) => group === resource.group).map(
-      ({ path, plural }) => ({ href: `/${path}`, label: plural }),
-    );
+    const tabs = availableResources()
+      .filter(({ group }) => group === resource.group)
+      .map(({ path, plural }) => ({ href: `/${path}`, label: plural }));
     return (
       <Page isNarrow title={resource.group} description={resource.description}>
         <LinkTabs label={resource.group} tabs={tabs} current={`/${resource.path}`} />

@@ -5,8 +5,6 @@ import { availableResources } from "@/lib/admin/registry";
 import { permissionFor } from "@/lib/forms/resource";
 import { FEED_PATH } from "../audit/paths";
 
-export const SECTIONS = ["Workspace", "Automation", "Settings"];
-
 export interface Destination {
   href: string;
   /** The addresses under which it counts as the current page. */
@@ -25,6 +23,12 @@ const OVERSIGHT = [
   setting("/settings/integrity", "Integrity", Fingerprint),
   setting("/settings/retention", "Retention", Hourglass),
 ];
+
+/** In the order in which they are first named, with the settings last. */
+export function sectionsOf(destinations: Destination[]): string[] {
+  const names = [...new Set(destinations.map(({ section }) => section))];
+  return names.sort((a, b) => Number(a === "Settings") - Number(b === "Settings"));
+}
 
 /** The pages that a viewer may open. A group of resources is one destination. */
 export function destinationsOf(viewer: Viewer): Destination[] {

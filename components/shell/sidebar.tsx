@@ -3,12 +3,12 @@ import type { Viewer } from "@/lib/access/viewer";
 import { AccountMenu } from "./account-menu";
 import { Logo } from "./logo";
 import { NavLink } from "./nav-link";
-import { destinationsOf, SECTIONS } from "./navigation";
+import { destinationsOf, sectionsOf } from "./navigation";
 import { SidebarFrame } from "./sidebar-frame";
 
 export function Sidebar({ viewer }: { viewer: Viewer }): ReactNode {
   const destinations = destinationsOf(viewer);
-  const sections = SECTIONS.filter((name) => destinations.some(({ section }) => section === name));
+  const sections = sectionsOf(destinations);
   const brand = (
     <div className="flex min-w-0 items-center gap-2.5">
       <Logo size={26} />

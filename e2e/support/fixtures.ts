@@ -5,6 +5,7 @@ import { db, openRuntime, runtime } from "../../lib/db/runtime";
 import { trySignIn } from "./http";
 import { Installation } from "./installation";
 import { Organization } from "./organization";
+import { EXTENSIONS } from "../../lib/extensions";
 
 export { expect };
 
@@ -33,6 +34,7 @@ export const test = base.extend({
         url: server.ownerUrl,
         secret: "unused",
         vaultFolder: "unused",
+        extensions: EXTENSIONS,
       });
       await provide(async (text, values) => (await runtime().pool.query(text, values)).rows);
       await disconnect();

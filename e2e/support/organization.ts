@@ -1,5 +1,6 @@
 import { randomUUID, scryptSync } from "node:crypto";
-import { ADMIN_ROLE, PERMISSIONS } from "../../lib/access/permissions";
+import { ADMIN_ROLE } from "../../lib/access/permissions";
+import { PERMISSIONS } from "../../lib/demo/permissions";
 import { withActor } from "../../packages/prisma/src/context";
 import { db } from "../../lib/db/runtime";
 

@@ -1,6 +1,8 @@
 import { openEmbedded } from "../../lib/db/embedded/open-embedded";
 import { test as base } from "./fixtures";
 import { Installation } from "./installation";
+import { EXTENSIONS } from "../../lib/extensions";
+import { prepareDatabase } from "../../lib/db/prepare-database";
 
 /**
  * A `test` whose `server` is what `launch` returns. It gets a data folder, its database's URL, `start`
@@ -14,6 +16,8 @@ export function testWithServer(launch) {
     try {
       const { ownerUrl, close } = await openEmbedded(installation.dataDir);
       defer(close);
+      // The tests write contacts, also where the server is given this database by DATABASE_URL.
+      await prepareDatabase({ ownerUrl, secret: "", extensions: EXTENSIONS });
       const start = async (env, on = installation) => {
         const started = await on.start(["--no-demo"], { env });
         defer(started.stop);

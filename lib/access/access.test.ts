@@ -7,7 +7,7 @@ import { createTestDatabase } from "../db/testing/test-database";
 import { createApiKey, viewerOfKey } from "./api-keys";
 import { createAdmin } from "./create-admin";
 import { verifyPassword } from "./passwords";
-import { PERMISSIONS } from "./permissions";
+import { PERMISSIONS } from "../demo/permissions";
 import { consume } from "./rate-limit";
 import { signIn, signOut, viewerOfSession } from "./sessions";
 import { trailReader } from "./trail-reader";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { acrossOrganizations, withActor, type Actor } from "../../packages/prisma/src/context";
-import { db } from "../db/runtime";
+import { db, runtime } from "../db/runtime";
 import { hashPassword } from "./passwords";
-import { ADMIN_ROLE, PERMISSIONS } from "./permissions";
+import { ADMIN_ROLE, permissionsWith } from "./permissions";
 import { Refusal } from "./refusal";
 
 interface NewAdmin {
@@ -40,9 +40,11 @@ export async function createAdmin(
     db.$transaction(async (tx) => {
       if (!existing)
         await tx.organization.create({ data: { id: organizationId, name: organization } });
-      const permissions = [...PERMISSIONS];
+      const where = { organizationId_name: { organizationId, name: ADMIN_ROLE } };
+      const held = (await tx.role.findUnique({ where }))?.permissions ?? [];
+      const permissions = [...new Set([...held, ...permissionsWith(runtime().options.extensions)])];
       const role = await tx.role.upsert({
-        where: { organizationId_name: { organizationId, name: ADMIN_ROLE } },
+        where,
         create: {
           organizationId,
           name: ADMIN_ROLE,

@@ -5,7 +5,6 @@ import {
   type Actor,
 } from "../../packages/prisma/src/context";
 import { db } from "../db/runtime";
-import { ADMIN_ROLE, PERMISSIONS } from "./permissions";
 
 export function scheduler(organizationId: string): Actor {
   return { type: "system", organizationId, name: "Scheduler" };
@@ -35,18 +34,6 @@ export async function expireInvitesAndKeys(): Promise<void> {
           db.invite.updateMany({ ...invites, data }),
           db.apiKey.updateMany({ ...keys, data }),
         ]),
-      ),
-  );
-}
-
-/** Gives admin roles any new permission. Nobody could grant it, since nobody holds it yet. */
-export function completeAdminRoles(): Promise<void> {
-  const where = { name: ADMIN_ROLE, NOT: { permissions: { hasEvery: PERMISSIONS } } };
-  return inEachOrganization(
-    () => db.role.findMany({ where }),
-    () =>
-      withIntent({ reason: "The admin role holds every permission." }, () =>
-        db.role.updateMany({ where, data: { permissions: PERMISSIONS } }),
       ),
   );
 }

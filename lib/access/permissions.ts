@@ -1,22 +1,10 @@
-const RECORD_VERBS = ["read", "write", "delete"] as const;
+import type { DataExtension } from "../db/extension";
 
-export const DEMO_PERMISSIONS = {
-  contacts: [...RECORD_VERBS, "import", "export"],
-  accounts: RECORD_VERBS,
-  templates: [...RECORD_VERBS, "approve"],
-  campaigns: RECORD_VERBS,
-  chatbots: RECORD_VERBS,
-  ivr_flows: RECORD_VERBS,
-  keyword_rules: RECORD_VERBS,
-  ai_contexts: RECORD_VERBS,
-  webhooks: RECORD_VERBS,
-  chatbot_settings: ["read", "write"],
-} as const;
+export const RECORD_VERBS = ["read", "write", "delete"] as const;
 
 /** What can be allowed, by subject. Nothing here writes, edits or deletes an entry of the trail. */
-export const PERMISSION_MATRIX = {
+const OWN_PERMISSIONS = {
   audit_logs: ["read"],
-  ...DEMO_PERMISSIONS,
   users: RECORD_VERBS,
   roles: RECORD_VERBS,
   teams: RECORD_VERBS,
@@ -29,13 +17,31 @@ export const PERMISSION_MATRIX = {
   events: ["send"],
 } as const;
 
-type Matrix = typeof PERMISSION_MATRIX;
+/** An extension adds its subjects to this, so that its permissions are checked by the compiler too. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface ExtensionPermissions {}
+
+type Matrix = typeof OWN_PERMISSIONS & ExtensionPermissions;
 export type Subject = keyof Matrix;
 export type Permission = { [Name in Subject]: `${Name}:${Matrix[Name][number]}` }[Subject];
 
-export const PERMISSIONS = Object.entries(PERMISSION_MATRIX).flatMap(([subject, verbs]) =>
-  verbs.map((verb) => `${subject}:${verb}` as Permission),
-);
+type Verbs = DataExtension["permissions"];
+
+/** In the order of a role's form: the trail, the extensions' subjects, then the settings. */
+export function permissionMatrixWith(extensions: Pick<DataExtension, "permissions">[]): Verbs {
+  const added = extensions.map(({ permissions }) => permissions);
+  return Object.assign({ audit_logs: [] }, ...added, OWN_PERMISSIONS);
+}
+
+export function listPermissions(matrix: Verbs): Permission[] {
+  return Object.entries(matrix).flatMap(([subject, verbs]) =>
+    verbs.map((verb) => `${subject}:${verb}` as Permission),
+  );
+}
+
+export function permissionsWith(extensions: Pick<DataExtension, "permissions">[]): Permission[] {
+  return listPermissions(permissionMatrixWith(extensions));
+}
 
 /** What an API key can be allowed. */
 export const KEY_SCOPES = {

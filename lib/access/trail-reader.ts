@@ -22,13 +22,6 @@ async function slicesOfRole(viewer: Viewer, role: RoleRights): Promise<Slice[]> 
   ];
 }
 
-/** The records that name the viewer as owner or editor. */
-async function ownRecords({ userId }: Viewer): Promise<{ type: string; ids: string[] }> {
-  const where = { OR: [{ ownerId: userId }, { editors: { some: { userId } } }] };
-  const chatbots = await db.chatbot.findMany({ where, select: { id: true } });
-  return { type: "chatbot", ids: chatbots.map(({ id }) => id) };
-}
-
 /** What is to be read: the entries that a filter selects, or one entry whose record is not known yet. */
 export type Reading = Pick<Filter, "resource_id"> | "one entry";
 
@@ -47,8 +40,9 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
     if (roles.some(readsWholeTrail)) return { pool, scope: { organizationIds } };
 
     const slices = (await Promise.all(roles.map((role) => slicesOfRole(viewer, role)))).flat();
-    if (isOneRecord) {
-      const records = await ownRecords(viewer);
+    for (const extension of isOneRecord ? runtime().options.extensions : []) {
+      const records = await extension.ownRecords?.(viewer.userId);
+      if (!records) continue;
       const asked = reading === "one entry" ? records.ids : (reading.resource_id ?? []);
       if (asked.some((id) => records.ids.includes(id))) slices.push({ records });
     }

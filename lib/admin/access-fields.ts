@@ -1,35 +1,41 @@
-import { DEMO_PERMISSIONS, PERMISSION_MATRIX, PERMISSIONS } from "../access/permissions";
+import { permissionMatrixWith, permissionsWith } from "../access/permissions";
 import { ATTACHED_MODULE } from "../audit/policy/choose-policy";
 import { toLabel } from "../audit/describe/words";
-import { policies } from "../db/policies";
-import { runtime } from "../db/runtime";
+import { policiesWith } from "../db/policies";
+import type { DataExtension } from "../db/extension";
+import { EXTENSIONS } from "../extensions";
+import { activeExtensions } from "./active-extensions";
 import { checklist, toOptions } from "../forms/fields/choices";
 import type { Field, FieldOptions } from "../forms/fields/field";
+import type { Option } from "../forms/form";
+
+// These fields offer what this database has. They accept what any extension has, because another
+// instance on the same database may have put it into a role.
 
 export function permissionMatrix(label: string): Field {
-  const subjects = Object.entries(PERMISSION_MATRIX).map(([name, verbs]) => ({
-    name,
-    label: toLabel(name),
-    verbs: [...verbs],
-  }));
   return {
-    ...checklist(label, toOptions(PERMISSIONS)),
+    ...checklist(label, toOptions(permissionsWith(EXTENSIONS))),
     control: async () => ({
       kind: "matrix",
-      subjects: subjects.filter(
-        ({ name }) => runtime().options.showsDemo || !(name in DEMO_PERMISSIONS),
-      ),
+      subjects: Object.entries(permissionMatrixWith(activeExtensions())).map(([name, verbs]) => ({
+        name,
+        label: toLabel(name),
+        verbs: [...verbs],
+      })),
     }),
   };
 }
 
-export function modules(label: string, options: FieldOptions): Field {
-  const names = Object.values(policies).flatMap((policy) =>
+function moduleOptions(extensions: DataExtension[]): Option[] {
+  const names = Object.values(policiesWith(extensions)).flatMap((policy) =>
     "module" in policy ? policy.module.split(".").slice(0, 1) : [],
   );
-  return checklist(
-    label,
-    toOptions([...new Set([...names, ATTACHED_MODULE, "external"])].sort()),
-    options,
-  );
+  return toOptions([...new Set([...names, ATTACHED_MODULE, "external"])].sort());
+}
+
+export function modules(label: string, options: FieldOptions): Field {
+  return {
+    ...checklist(label, moduleOptions(EXTENSIONS), options),
+    control: async () => ({ kind: "checklist", options: moduleOptions(activeExtensions()) }),
+  };
 }

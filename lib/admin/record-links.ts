@@ -3,7 +3,7 @@ import { ATTACHED_MODULE } from "../audit/policy/choose-policy";
 import type { Entry } from "../audit/entry";
 import { delegateOf } from "../forms/delegate";
 import { isRecordId } from "../forms/read-records";
-import { RESOURCES } from "./registry";
+import { availableResources } from "./registry";
 import { permissionFor, recordPath, type Resource } from "../forms/resource";
 
 async function existingIds(
@@ -22,7 +22,9 @@ export async function recordLinks(
   viewer: Viewer,
   entries: Entry[],
 ): Promise<Record<string, string>> {
-  const readable = RESOURCES.filter((resource) => can(viewer, permissionFor(resource, "read")));
+  const readable = availableResources().filter((resource) =>
+    can(viewer, permissionFor(resource, "read")),
+  );
   const links = await Promise.all(
     readable.map(async (resource) => {
       const about = entries.filter(

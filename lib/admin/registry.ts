@@ -1,60 +1,32 @@
 import { z } from "zod";
-import { Refusal } from "../access/refusal";
-import { runtime } from "../db/runtime";
-import { accounts } from "../demo/resources/accounts";
-import { aiContexts } from "../demo/resources/ai-contexts";
+import { EXTENSIONS } from "../extensions";
+import type { Resource } from "../forms/resource";
+import { isActive } from "./active-extensions";
 import { apiKeys } from "./api-keys";
-import { campaigns } from "../demo/resources/campaigns";
-import { chatbotSettings } from "../demo/resources/chatbot-settings";
-import { chatbots } from "../demo/resources/chatbots";
-import { contacts } from "../demo/resources/contacts";
 import { invites } from "./invites";
-import { ivrFlows } from "../demo/resources/ivr-flows";
-import { keywordRules } from "../demo/resources/keyword-rules";
-import { logStreams } from "./streams/log-streams";
 import { organization } from "./organization";
 import { roles } from "./roles";
+import { logStreams } from "./streams/log-streams";
 import { teams } from "./teams";
-import { templates } from "../demo/resources/templates";
 import { users } from "./users";
-import { webhooks } from "../demo/resources/webhooks";
 import { workspaces } from "./workspaces";
-import type { Resource } from "../forms/resource";
 
 /** In the order of the sidebar. */
+const OWN_RESOURCES = [logStreams, users, invites, roles, teams, workspaces, apiKeys, organization];
+
+const ADDED = await Promise.all(
+  EXTENSIONS.map(async (extension) => ({ extension, resources: await extension.loadResources() })),
+);
+
+/** Whether or not this database has them. */
 export const RESOURCES: Resource[] = [
-  contacts,
-  templates,
-  campaigns,
-  accounts,
-  chatbots,
-  ivrFlows,
-  keywordRules,
-  aiContexts,
-  webhooks,
-  logStreams,
-  users,
-  invites,
-  roles,
-  teams,
-  workspaces,
-  apiKeys,
-  ...chatbotSettings,
-  organization,
+  ...OWN_RESOURCES,
+  ...ADDED.flatMap(({ resources }) => resources),
 ];
 
-function isDemo({ section, group }: Resource): boolean {
-  return section !== "Settings" || group !== undefined;
-}
-
-/** On someone's own database, the demo's resources have no pages. */
 export function availableResources(): Resource[] {
-  return RESOURCES.filter((resource) => runtime().options.showsDemo || !isDemo(resource));
-}
-
-export function demandDemo(): void {
-  if (!runtime().options.showsDemo)
-    throw new Refusal("This route is part of the demo, which is not shown here.", 404);
+  const active = ADDED.filter(({ extension }) => isActive(extension));
+  return [...OWN_RESOURCES, ...active.flatMap(({ resources }) => resources)];
 }
 
 export function resourceAt(path: string): Resource | undefined {

@@ -8,7 +8,7 @@ export const teams = defineResource({
   path: "teams",
   singular: "team",
   plural: "Teams",
-  description: "Groups of users who share contacts and roles.",
+  description: "Groups of users who share roles.",
   icon: UsersRound,
   section: "Settings",
   permissions: "teams",

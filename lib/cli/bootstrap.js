@@ -4,7 +4,7 @@
 
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { IS_INSTALLED, PROJECT_ROOT as root, registerTypeScript } from "../project.js";
 
@@ -48,21 +48,42 @@ function installPackages() {
   if (status !== 0) fail("The packages could not be installed; see npm's message above.");
 }
 
-function generateClient() {
-  const hash = createHash("sha256").update(read("node_modules/prisma/package.json"));
-  for (const file of readdirSync(path.join(root, "prisma/schema")).sort()) {
-    hash.update(read(`prisma/schema/${file}`));
-  }
-  const version = hash.digest("hex");
-  const stamp = "lib/db/generated/.version";
-  if (read(stamp) === version) return;
-  console.error("Generating the Prisma client…");
+/** Trailbook's own schema files, and those in a `prisma` folder of an extension. @returns {string[]} */
+function schemaFiles() {
+  const extensions = readdirSync(path.join(root, "lib")).map((name) => `lib/${name}/prisma`);
+  return ["prisma/schema", ...extensions]
+    .filter((folder) => existsSync(path.join(root, folder)))
+    .flatMap((folder) => readdirSync(path.join(root, folder)).map((file) => `${folder}/${file}`))
+    .filter((file) => file.endsWith(".prisma"))
+    .sort();
+}
+
+/** @param {string} command */
+function runPrisma(command) {
   const { status, stderr } = spawnSync(
     process.execPath,
-    ["node_modules/prisma/build/index.js", "generate"],
+    ["node_modules/prisma/build/index.js", command],
     { cwd: root, encoding: "utf8" },
   );
   if (status !== 0) fail(stderr);
+}
+
+function generateClient() {
+  const files = schemaFiles();
+  const hash = createHash("sha256").update(read("node_modules/prisma/package.json"));
+  for (const file of files) hash.update(file).update(read(file));
+  const version = hash.digest("hex");
+  const stamp = "lib/db/generated/.version";
+  const assembled = path.join(root, "prisma/generated");
+  if (read(stamp) === version && existsSync(assembled)) return;
+  console.error("Generating the Prisma client…");
+  rmSync(assembled, { recursive: true, force: true });
+  mkdirSync(assembled);
+  for (const file of files)
+    writeFileSync(path.join(assembled, file.replaceAll("/", "-")), read(file));
+  // Formatting adds the other side of each relation, so our models need not name an extension's.
+  runPrisma("format");
+  runPrisma("generate");
   writeFileSync(path.join(root, stamp), version);
 }
 

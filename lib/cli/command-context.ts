@@ -4,11 +4,13 @@ import path from "node:path";
 import type { Command } from "commander";
 import type { Pool } from "pg";
 import type { Actor } from "../../packages/prisma/src/context";
+import type { Extension } from "../admin/extension";
 import { Sealer } from "../audit/integrity/sealer";
 import { createPool } from "../db/connect";
 import { openDatabase, type Database } from "../db/open-database";
 import { prepareDatabase } from "../db/prepare-database";
 import { openRuntime, runtime } from "../db/runtime";
+import { EXTENSIONS } from "../extensions";
 import { OperatorError } from "../operator-error";
 import { readSettings, type SettingOverrides, type Settings } from "../settings";
 
@@ -44,6 +46,10 @@ export async function withDatabase<Result>(
   }
 }
 
+export function extensionsFor(database: Database): Extension[] {
+  return EXTENSIONS.filter((extension) => extension.isWanted(database));
+}
+
 export interface Application extends Database {
   /** Connections as the owner, for what the application's role must not be able to do. */
   owner: Pool;
@@ -58,10 +64,12 @@ export function withApplication<Result>(
 ): Promise<Result> {
   return withDatabase(settings, async (database) => {
     const { ownerUrl, secret } = database;
+    const extensions = extensionsFor(database);
     const statementSeconds = settings.TRAILBOOK_STATEMENT_TIMEOUT;
     const { appUrl, warnings } = await prepareDatabase({
       ownerUrl,
       secret,
+      extensions,
       appUrl: settings.TRAILBOOK_APP_DATABASE_URL,
       statementSeconds: servesRequests ? statementSeconds : undefined,
     });
@@ -74,7 +82,7 @@ export function withApplication<Result>(
       servesRequests,
       secret,
       vaultFolder: database.vaultFolder,
-      showsDemo: database.isEmbedded,
+      extensions,
       streamRanges: settings.TRAILBOOK_STREAM_ALLOWED,
     });
     const owner = createPool(ownerUrl, { max: OWNER_CONNECTIONS });

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { Vault } from "../audit/integrity/vault";
 import { diagnose } from "../db/diagnose";
-import { settingsOf, withDatabase } from "./command-context";
+import { extensionsFor, settingsOf, withDatabase } from "./command-context";
 
 export function doctorCommand(program: Command): void {
   program
@@ -9,8 +9,13 @@ export function doctorCommand(program: Command): void {
     .description("check the migrations, triggers, grants, sealer and streams, changing nothing")
     .action(async (_, command: Command) => {
       const settings = settingsOf(command);
-      const checks = await withDatabase(settings, ({ ownerUrl, vaultFolder }) =>
-        diagnose(ownerUrl, settings.TRAILBOOK_APP_DATABASE_URL, new Vault(vaultFolder)),
+      const checks = await withDatabase(settings, (database) =>
+        diagnose(
+          database.ownerUrl,
+          settings.TRAILBOOK_APP_DATABASE_URL,
+          new Vault(database.vaultFolder),
+          extensionsFor(database),
+        ),
       );
       for (const { name, problems } of checks) {
         console.log(`${problems.length > 0 ? "FAIL" : "ok  "}  ${name}`);

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import ipaddr from "ipaddr.js";
-import { ensureDemo, type Demo } from "../demo/seed/ensure-demo";
-import { completeAdminRoles } from "../access/housekeeping";
+import type { SignIn } from "../admin/extension";
 import { log } from "../log/log";
 import { buildIfStale } from "../server/build";
 import { runJobs } from "../server/jobs";
@@ -9,6 +8,7 @@ import { serveMetrics } from "../server/metrics/serve-metrics";
 import { openPlaceFile } from "../server/place-file";
 import { openWebServer } from "../server/web-server";
 import { setUpSettingsOf, withApplication, type Application } from "./command-context";
+import { startExtensions } from "./start-extensions";
 
 interface StartOptions {
   port?: string;
@@ -30,12 +30,12 @@ function stopSignal(): AbortSignal {
   return controller.signal;
 }
 
-function announce(host: string, port: number, demo: Demo | undefined): void {
+function announce(host: string, port: number, signIn: SignIn | undefined): void {
   const shown = host.includes(":") ? `[${host}]` : host;
   console.log(`\nTrailbook is ready at http://${shown}:${port}`);
   console.log(
-    demo
-      ? `Sign in as ${demo.email} with the password ${demo.password}`
+    signIn
+      ? `Sign in as ${signIn.email} with the password ${signIn.password}`
       : "To make an admin: trailbook users create --email you@example.com --org Example",
   );
 }
@@ -60,21 +60,18 @@ async function start(options: StartOptions, command: Command): Promise<void> {
   async function serveUntilStopped(database: Application): Promise<void> {
     try {
       if (!isDev) await buildIfStale(stop);
-      const demo = database.isEmbedded
-        ? await ensureDemo({
-            ownerUrl: database.ownerUrl,
-            dataDir: settings.TRAILBOOK_DATA_DIR,
-            maySeed: options.demo,
-            isExposed: !isLoopback(host),
-            signal: stop,
-          })
-        : undefined;
-      await completeAdminRoles();
+      const signIn = await startExtensions(database.owner, {
+        ownerUrl: database.ownerUrl,
+        dataDir: settings.TRAILBOOK_DATA_DIR,
+        maySeed: options.demo,
+        isExposed: !isLoopback(host),
+        signal: stop,
+      });
       // So that a new demo is whole when it is announced. A real backlog is left to the background.
-      if (demo) await database.sealer.drain(stop);
+      if (signIn) await database.sealer.drain(stop);
       await server.serve(serveMetrics(database.owner, settings.TRAILBOOK_METRICS_TOKEN));
       stop.throwIfAborted();
-      announce(host, port, demo);
+      announce(host, port, signIn);
       await runJobs(database, stop);
     } catch (error) {
       if (!stop.aborted) throw error;

@@ -1,8 +1,9 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { Pool } from "pg";
 import { auditComment, withAudit, type Audited } from "../../packages/prisma/src/middleware";
-import { PrismaClient, type Prisma } from "./generated/client";
-import { policies } from "./policies";
+import type { DataExtension } from "./extension";
+import { Prisma, PrismaClient } from "./generated/client";
+import { policiesWith } from "./policies";
 import { rethrowWithDigest } from "./trouble";
 
 export type Db = Audited<PrismaClient>;
@@ -26,11 +27,17 @@ const READS = {
   count: withDigest,
 };
 
-export function createDb(pool: Pool): Db {
+// The client also has the models of extensions that are not in use. They are confined like any other.
+const CONFINED = Object.fromEntries(
+  Object.values(Prisma.ModelName).map((model) => [model, { type: model, module: model }]),
+);
+
+export function createDb(pool: Pool, extensions: DataExtension[] = []): Db {
   const prisma = new PrismaClient({
     adapter: new PrismaPg(pool),
     comments: [auditComment],
     transactionOptions: { maxWait: 10_000, timeout: 30_000 },
   });
+  const policies = { ...CONFINED, ...policiesWith(extensions) };
   return withAudit(prisma, policies).$extends({ query: { $allModels: READS } }) as unknown as Db;
 }

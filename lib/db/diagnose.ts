@@ -9,8 +9,9 @@ import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
 import type { Vault } from "../audit/integrity/vault";
 import { defaultAppRole, roleOf } from "./app-role";
 import { withConnection } from "./connect";
+import type { DataExtension } from "./extension";
 import { pendingMigrations } from "./migrate";
-import { BEGIN_ALONE, planApplicationCapture } from "./prepare-database";
+import { BEGIN_ALONE, planOwnCapture } from "./prepare-database";
 
 const MAX_SEALING_LAG_MS = 5 * 60_000;
 
@@ -26,8 +27,8 @@ async function findFunctionFaults(owner: Client): Promise<string[]> {
   return faults;
 }
 
-async function triggerProblems(owner: Client): Promise<string[]> {
-  const plan = await planApplicationCapture(owner);
+async function triggerProblems(owner: Client, extensions: DataExtension[]): Promise<string[]> {
+  const plan = await planOwnCapture(owner, extensions);
   const installed = await installedPolicies(owner);
   const faults = [
     ...(await findTriggerFaults(owner)).map(({ message }) => message),
@@ -81,18 +82,19 @@ export function diagnose(
   ownerUrl: string,
   appUrl: string | undefined,
   vault: Vault,
+  extensions: DataExtension[] = [],
 ): Promise<Check[]> {
   return withConnection(ownerUrl, async (owner) => {
-    const pending = await pendingMigrations(owner);
+    const pending = await pendingMigrations(owner, extensions);
     const migrations = {
       name: "Migrations",
-      problems: pending.map((name) => `${name} is not applied. Starting Trailbook applies it.`),
+      problems: pending.map(({ name }) => `${name} is not applied. Starting Trailbook applies it.`),
     };
     if (pending.length > 0) return [migrations];
     const appRole = appUrl ? await roleOf(appUrl) : defaultAppRole(owner);
     return [
       migrations,
-      { name: "Triggers", problems: await triggerProblems(owner) },
+      { name: "Triggers", problems: await triggerProblems(owner, extensions) },
       { name: "Grants", problems: await findExcessRights(owner, appRole) },
       { name: "Sealer", problems: await sealerProblems(owner, vault) },
       { name: "Streams", problems: await streamProblems(owner) },

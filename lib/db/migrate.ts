@@ -2,17 +2,36 @@
 // downloaded apart from the package, and a kill leaves its migration failed until someone resolves it.
 
 import { readdir, readFile } from "node:fs/promises";
+import path from "node:path";
 import type { ClientBase } from "pg";
 import { OperatorError } from "../operator-error";
+import { PROJECT_ROOT } from "../project.js";
+import type { DataExtension } from "./extension";
 
-export const MIGRATIONS = new URL("../../prisma/migrations/", import.meta.url);
+type Named = Pick<DataExtension, "name">;
 
-export async function migrationNames(): Promise<string[]> {
-  const found = await readdir(MIGRATIONS, { withFileTypes: true });
+export interface Migration {
+  /** As it is recorded. An extension's starts with the extension's name and a slash. */
+  name: string;
+  file: string;
+}
+
+/** Trailbook's own, or an extension's. */
+export function migrationsFolder(extension?: Named): string {
+  return path.join(PROJECT_ROOT, extension ? `lib/${extension.name}` : "", "prisma/migrations");
+}
+
+export async function listMigrations(extension?: Named): Promise<Migration[]> {
+  const folder = migrationsFolder(extension);
+  const found = await readdir(folder, { withFileTypes: true });
   return found
     .filter((entry) => entry.isDirectory())
     .map(({ name }) => name)
-    .sort();
+    .sort()
+    .map((name) => ({
+      name: extension ? `${extension.name}/${name}` : name,
+      file: path.join(folder, name, "migration.sql"),
+    }));
 }
 
 async function appliedMigrations(owner: ClientBase): Promise<string[]> {
@@ -26,21 +45,30 @@ async function appliedMigrations(owner: ClientBase): Promise<string[]> {
   return rows.map(({ name }) => name);
 }
 
-export async function pendingMigrations(owner: ClientBase): Promise<string[]> {
-  const [applied, known] = [await appliedMigrations(owner), await migrationNames()];
-  const unknown = applied.find((name) => !known.includes(name));
+export async function pendingMigrations(
+  owner: ClientBase,
+  extensions: Named[] = [],
+): Promise<Migration[]> {
+  const applied = await appliedMigrations(owner);
+  const known = (await Promise.all([undefined, ...extensions].map(listMigrations))).flat();
+  // The database may also hold an extension that this process does not use.
+  const unknown = applied
+    .filter(
+      (name) => !name.includes("/") || extensions.some((used) => name.startsWith(`${used.name}/`)),
+    )
+    .find((name) => !known.some((migration) => migration.name === name));
   if (unknown) {
     throw new OperatorError(
       `The database is from a newer Trailbook (migration ${unknown}). Upgrade.`,
     );
   }
-  return known.filter((name) => !applied.includes(name));
+  return known.filter(({ name }) => !applied.includes(name));
 }
 
 /** Applies the migrations that the database lacks. Call it inside a transaction. */
-export async function applyMigrations(owner: ClientBase): Promise<void> {
-  for (const name of await pendingMigrations(owner)) {
-    await owner.query(await readFile(new URL(`${name}/migration.sql`, MIGRATIONS), "utf8"));
+export async function applyMigrations(owner: ClientBase, extensions: Named[] = []): Promise<void> {
+  for (const { name, file } of await pendingMigrations(owner, extensions)) {
+    await owner.query(await readFile(file, "utf8"));
     await owner.query("insert into trailbook_audit.migrations (name) values ($1)", [name]);
   }
 }

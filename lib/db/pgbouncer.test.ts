@@ -10,6 +10,7 @@ import { prepareDatabase } from "./prepare-database";
 import { db, inTransaction, openRuntime, runtime } from "./runtime";
 import { SERVER_CONNECTIONS, startPgBouncer } from "./testing/pgbouncer";
 import { createEmptyDatabase, TEST_SECRET as secret } from "./testing/test-database";
+import { EXTENSIONS } from "../extensions";
 
 const organizationId = "acme";
 const statementSeconds = 47;
@@ -18,7 +19,8 @@ const directUrl = await createEmptyDatabase();
 const direct = (text) => withConnection(directUrl, async (owner) => (await owner.query(text)).rows);
 await direct(`alter database ${new URL(directUrl).pathname.slice(1)} set datestyle = 'German'`);
 const bouncer = await startPgBouncer(directUrl);
-const prepare = () => prepareDatabase({ ownerUrl: bouncer.url, secret, statementSeconds });
+const prepare = () =>
+  prepareDatabase({ ownerUrl: bouncer.url, secret, statementSeconds, extensions: EXTENSIONS });
 const [{ appUrl }] = await Promise.all([prepare(), prepare()]);
 const vaultFolder = await mkdtemp(path.join(tmpdir(), "trailbook-vault-"));
 const disconnect = openRuntime({ url: appUrl, secret, vaultFolder, statementSeconds });

@@ -1,4 +1,5 @@
 import { Pool, type Client } from "pg";
+import { dataModelOf } from "../../packages/prisma/src/prisma-internals";
 import { findBarePartitions } from "../audit/capture/attach-table";
 import { findTablesWithoutPolicy } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
@@ -9,8 +10,9 @@ import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf } from "./app-role";
 import { createDb } from "./client";
 import { withConnection } from "./connect";
+import type { DataExtension } from "./extension";
 import { applyMigrations } from "./migrate";
-import { policies } from "./policies";
+import { policiesWith } from "./policies";
 import { keepTimeouts } from "./timeouts";
 
 const OLDEST_SUPPORTED = 150000;
@@ -23,9 +25,25 @@ export interface PreparedDatabase {
   warnings: string[];
 }
 
-export function planApplicationCapture(owner: Client): Promise<CapturePlan> {
+export async function planOwnCapture(
+  owner: Client,
+  extensions: DataExtension[],
+): Promise<CapturePlan> {
   // Only the client's models are read, so its pool never connects.
-  return planCapture(owner, { prisma: createDb(new Pool()), policies, schema: "trailbook" });
+  const prisma = createDb(new Pool());
+  const policies = policiesWith(extensions);
+  const { rows: unaudited } = await owner.query<{ name: string }>(
+    `select tablename as name from pg_tables where schemaname = 'trailbook'
+       and format('"trailbook"."%s"', tablename) not in (select name from trailbook_audit.audited_tables)`,
+  );
+  // An extension that is not in use has no tables here, or has them with the triggers they were given.
+  const leaveOut = Object.entries(dataModelOf(prisma).models)
+    .filter(
+      ([model, { dbName }]) =>
+        !policies[model] && !unaudited.some(({ name }) => name === (dbName ?? model)),
+    )
+    .map(([model]) => model);
+  return planCapture(owner, { prisma, policies, schema: "trailbook", leaveOut });
 }
 
 async function checkServer(owner: Client): Promise<void> {
@@ -64,7 +82,9 @@ export function prepareDatabase(options: {
   secret: string;
   /** Becomes the default timeout of the application's role. */
   statementSeconds?: number;
+  extensions?: DataExtension[];
 }): Promise<PreparedDatabase> {
+  const { extensions = [] } = options;
   return withConnection(options.ownerUrl, async (owner) => {
     await checkServer(owner);
     // The role is committed by itself, so that it can be logged in as.
@@ -78,8 +98,8 @@ export function prepareDatabase(options: {
 
     await owner.query(BEGIN_ALONE);
     if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
-    await applyMigrations(owner);
-    const plan = await planApplicationCapture(owner);
+    await applyMigrations(owner, extensions);
+    const plan = await planOwnCapture(owner, extensions);
     const faults = [
       ...(await installCapture(owner, plan)).map(({ message }) => message),
       // Second, so that an upgrade is not taken for damage.

@@ -2,6 +2,7 @@ import type { Pool } from "pg";
 import { Vault } from "../audit/integrity/vault";
 import { createDb, type Db, type Transaction } from "./client";
 import { createPool, type PoolOptions } from "./connect";
+import type { DataExtension } from "./extension";
 import { asApplication, Replica, type ReadPools } from "./replica";
 import { applicationTimeouts, DEFAULT_STATEMENT_SECONDS } from "./timeouts";
 
@@ -21,7 +22,8 @@ export interface Runtime extends ReadPools {
 }
 
 export interface RuntimeOptions {
-  showsDemo: boolean;
+  /** Those that are in use on this database. */
+  extensions: DataExtension[];
   /** Addresses that log streams may be sent to although they are not public. */
   streamRanges: string[];
 }
@@ -67,7 +69,7 @@ function openReadPools(url: string, options: PoolOptions): ReadPools {
 export function openRuntime({
   secret,
   vaultFolder,
-  showsDemo = true,
+  extensions = [],
   streamRanges = [],
   ...connections
 }: Connections & {
@@ -83,14 +85,14 @@ export function openRuntime({
     ? new Replica(replicaUrl, pool, openReadPools(replicaUrl, options))
     : undefined;
   shared.trailbookRuntime = {
-    db: createDb(pool),
+    db: createDb(pool, extensions),
     pool,
     feedPool,
     exportPool,
     replica,
     secret,
     vault: new Vault(vaultFolder),
-    options: { showsDemo, streamRanges },
+    options: { extensions, streamRanges },
   };
   return async () => {
     await Promise.all([pool.end(), feedPool.end(), exportPool.end(), replica?.end()]);

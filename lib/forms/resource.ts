@@ -1,9 +1,11 @@
 import type { LucideIcon } from "lucide-react";
+import type { ReactNode } from "react";
+import type { AnyPolicies } from "../../packages/prisma/src/policy";
 import type { Permission } from "../access/permissions";
 import type { Viewer } from "../access/viewer";
 import type { Transaction } from "../db/client";
 import type { Prisma } from "../db/generated/client";
-import { policies } from "../db/policies";
+import { policies as ownPolicies } from "../db/policies";
 import type { ModelName } from "./delegate";
 import type { Field, Row } from "./fields/field";
 import type { Outcome, Reveal } from "./form";
@@ -54,8 +56,9 @@ interface Declaration<Model extends ModelName, Name extends string, Stored> {
   plural: string;
   description: string;
   icon: LucideIcon;
-  section: "Workspace" | "Automation" | "Settings";
-  /** `contacts` stands for `contacts:read`, `contacts:write` and `contacts:delete`. */
+  /** Its heading in the sidebar, such as "Settings". */
+  section: string;
+  /** `teams` stands for `teams:read`, `teams:write` and `teams:delete`. */
   permissions: Subject;
   fields: Partial<Record<Name, Field>>;
   /** The list's columns, after the name. */
@@ -75,6 +78,8 @@ interface Declaration<Model extends ModelName, Name extends string, Stored> {
   /** Links to other pages, from the list and from a record. */
   listLinks?: PageLink[];
   recordLinks?(id: string): PageLink[];
+  /** Pages of its own, by the second part of their address. Each checks its own permission. */
+  pages?: Record<string, { title: string; render(viewer: Viewer): Promise<ReactNode> }>;
   /** Why the viewer cannot edit this record, if they cannot. */
   lockedBecause?(row: Stored, viewer: Viewer): string | undefined;
   /** Throws a Refusal if the viewer may neither edit the record nor run a command on it. */
@@ -94,6 +99,7 @@ interface Declaration<Model extends ModelName, Name extends string, Stored> {
 export interface Resource extends Declaration<ModelName, string, Row> {
   /** Its `resource_type` in the trail. */
   type: string;
+  module: string;
   nameField: string | undefined;
   fields: Record<string, Field>;
 }
@@ -101,14 +107,16 @@ export interface Resource extends Declaration<ModelName, string, Row> {
 /** Everything that the list, form and detail pages need to know about a model. */
 export function defineResource<Model extends ModelName>(
   declaration: Declaration<Model, FieldName<Model>, RowOf<Model>>,
+  policies: AnyPolicies = ownPolicies,
 ): Resource {
-  const policy: object = policies[declaration.model];
-  if (!("type" in policy)) throw new Error(`${declaration.model} is not audited as a record.`);
-  const nameField = "name" in policy ? String(policy.name) : undefined;
+  const policy = policies[declaration.model];
+  if (!policy || !("type" in policy))
+    throw new Error(`${declaration.model} is not audited as a record.`);
   return {
-    ...(declaration as Omit<Resource, "type" | "nameField">),
-    type: String(policy.type),
-    nameField,
+    ...(declaration as Omit<Resource, "type" | "module" | "nameField">),
+    type: policy.type,
+    module: policy.module,
+    nameField: policy.name,
   };
 }
 

@@ -6,7 +6,7 @@ import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
 import type { Database } from "../db/open-database";
-import { advanceCampaigns } from "../demo/campaign-progress";
+import { activeExtensions } from "../admin/active-extensions";
 import { Courier } from "../admin/streams/deliver";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
@@ -26,7 +26,6 @@ const HOUSEKEEPING = [
   endLapsedImpersonations,
   forgetExpiredSessions,
   forgetExpiredLimits,
-  advanceCampaigns,
 ];
 
 /** Runs the background work until `stop`, and settles once none of it is under way. */
@@ -46,6 +45,8 @@ export async function runJobs(
     repeat(seal, RESTART_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
-    ...HOUSEKEEPING.map((job) => repeat(job, HOUSEKEEPING_MS, stop)),
+    ...[...HOUSEKEEPING, ...activeExtensions().flatMap(({ jobs }) => jobs)].map((job) =>
+      repeat(job, HOUSEKEEPING_MS, stop),
+    ),
   ]);
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { activeExtensions } from "@/lib/admin/active-extensions";
 import manifest from "@/package.json";
 import { parametersOf } from "./parameters";
 import { COMMON_ERRORS, ERRORS, ROUTES, type Route } from "./routes";
@@ -63,7 +64,7 @@ function embedded(key: string, value: unknown): unknown {
 
 export function openApiDocument(): object {
   const paths: Record<string, object> = {};
-  for (const route of ROUTES)
+  for (const route of [...ROUTES, ...activeExtensions().flatMap<Route>(({ routes }) => routes)])
     paths[route.path] = { ...paths[route.path], [route.method ?? "get"]: operationOf(route) };
   const document = {
     openapi: "3.1.0",

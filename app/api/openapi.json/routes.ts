@@ -127,27 +127,6 @@ export const ROUTES: Route[] = [
     errors: [413, 429],
   },
   {
-    id: "exportContacts",
-    path: "/api/contacts/export",
-    summary: "For the demo's pages: the contacts as CSV",
-    returns: { files: ["text/csv; charset=utf-8"] },
-    errors: [429],
-  },
-  {
-    id: "previewImport",
-    method: "post",
-    path: "/api/contacts/import/preview",
-    summary: "For the demo's pages: what a CSV of contacts would change",
-    errors: [413],
-  },
-  {
-    id: "importContacts",
-    method: "post",
-    path: "/api/contacts/import",
-    summary: "For the demo's pages: import a previewed CSV",
-    errors: [413, 429],
-  },
-  {
     id: "getHealth",
     path: "/api/health",
     summary: "Whether Trailbook can serve",

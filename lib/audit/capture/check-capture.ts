@@ -105,7 +105,11 @@ export async function findTablesWithoutPolicy(
   owner: ClientBase,
   plan: CapturePlan,
 ): Promise<string[]> {
-  const known = new Set([...plan.exempt, ...plan.tables.map(({ table }) => table)]);
+  const known = new Set([
+    ...plan.exempt,
+    ...plan.tables.map(({ table }) => table),
+    ...(await installedPolicies(owner)).keys(),
+  ]);
   const { rows } = await owner.query<{ name: string }>(
     "select tablename as name from pg_tables where schemaname = $1 order by 1",
     [plan.schema],

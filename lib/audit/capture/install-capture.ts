@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
-import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";
+import { escapeLiteral, type ClientBase } from "pg";
 import { findTriggerFaults, type TriggerFault } from "./check-capture";
 import type { CapturePlan } from "../policy/table-policy";
 import { CAPTURE_TRIGGERS, installedPolicies, installTriggers, removeTriggers } from "./triggers";
@@ -63,7 +63,7 @@ async function findTablesBlindToReplicas(owner: ClientBase): Promise<string[]> {
 
 /**
  * Brings the functions and triggers in line with the plan, and returns the faults that it mended.
- * Audited tables in other schemas keep the policies that they have. Call it inside a transaction.
+ * Audited tables that it does not name keep the policies that they have. Call it inside a transaction.
  */
 export async function installCapture(
   owner: ClientBase,
@@ -74,8 +74,9 @@ export async function installCapture(
   const dropped = await findDroppedTables(owner);
   for (const [table, policy] of installed) {
     if (wanted.has(table)) continue;
-    if (table.startsWith(`${escapeIdentifier(plan.schema)}.`)) await removeTriggers(owner, table);
-    else if (!dropped.includes(table)) wanted.set(table, policy);
+    const [isDropped, isOurs] = [dropped.includes(table), !("attached" in policy)];
+    if (plan.exempt.includes(table) || (isDropped && isOurs)) await removeTriggers(owner, table);
+    else if (!isDropped) wanted.set(table, policy);
   }
   const faults = (await findTriggerFaults(owner)).filter(({ table }) => !dropped.includes(table));
   await installFunctions(owner, faults.length > 0);

@@ -217,12 +217,22 @@ class Translator {
   }
 }
 
+interface PlanOptions {
+  prisma: object;
+  policies: AnyPolicies;
+  schema: string;
+  /** Models that need no policy here. Any other without one is an error. */
+  leaveOut?: string[];
+}
+
 /** Translates the policies of a Prisma client's models into those of their tables. */
 export async function planCapture(
   owner: ClientBase,
-  { prisma, policies, schema }: { prisma: object; policies: AnyPolicies; schema: string },
+  { prisma, policies, schema, leaveOut = [] }: PlanOptions,
 ): Promise<CapturePlan> {
-  const { models } = dataModelOf(prisma);
+  const models = Object.fromEntries(
+    Object.entries(dataModelOf(prisma).models).filter(([model]) => !leaveOut.includes(model)),
+  );
   const translator = new Translator(models, policies, schema, await primaryKeys(owner, schema));
   const plan: CapturePlan = { schema, tables: [], exempt: [] };
   for (const [model, policy] of Object.entries(policies)) {

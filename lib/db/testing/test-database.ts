@@ -3,6 +3,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { afterAll, inject } from "vitest";
+import { EXTENSIONS as extensions } from "../../extensions";
 import { createDb } from "../client";
 import { createPool, withConnection } from "../connect";
 import { prepareDatabase } from "../prepare-database";
@@ -23,14 +24,14 @@ export async function createEmptyDatabase() {
 }
 
 /**
- * A migrated database for one test file; call it at the top level. The `db` of lib/db/runtime
+ * A migrated database for one test file, with the demo's tables; call it at the top level. The `db` of lib/db/runtime
  * then reaches it as the application's role.
  */
 export async function createTestDatabase() {
   const ownerUrl = await createEmptyDatabase();
-  const { appUrl } = await prepareDatabase({ ownerUrl, secret: TEST_SECRET });
+  const { appUrl } = await prepareDatabase({ ownerUrl, secret: TEST_SECRET, extensions });
   const vaultFolder = await mkdtemp(path.join(tmpdir(), "trailbook-vault-"));
-  const closeRuntime = openRuntime({ url: appUrl, secret: TEST_SECRET, vaultFolder });
+  const closeRuntime = openRuntime({ url: appUrl, secret: TEST_SECRET, vaultFolder, extensions });
   const owner = createPool(ownerUrl);
   afterAll(() => Promise.all([closeRuntime(), owner.end(), rm(vaultFolder, { recursive: true })]));
   return { ownerUrl, appUrl, owner, ownerDb: createDb(owner) };

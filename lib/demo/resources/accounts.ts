@@ -2,7 +2,7 @@ import { Smartphone } from "lucide-react";
 import { select, toggle } from "../../forms/fields/choices";
 import { workspace } from "../../forms/fields/relations";
 import { phone, secret, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const accounts = defineResource({
   model: "Account",

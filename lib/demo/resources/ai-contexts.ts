@@ -2,7 +2,7 @@ import { Sparkles } from "lucide-react";
 import { tags, toggle } from "../../forms/fields/choices";
 import { workspace } from "../../forms/fields/relations";
 import { integer, longText, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const aiContexts = defineResource({
   model: "AiContext",

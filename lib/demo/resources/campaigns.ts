@@ -4,7 +4,7 @@ import { duplicate, reasonField, transition } from "../../forms/commands";
 import { status, tags } from "../../forms/fields/choices";
 import { reference, workspace } from "../../forms/fields/relations";
 import { integer, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 const start = transition({
   label: "Start",

@@ -2,7 +2,7 @@ import { SlidersHorizontal } from "lucide-react";
 import { select, toggle } from "../../forms/fields/choices";
 import { weeklyHours } from "../../forms/fields/structured";
 import { email, integer, longText, secret } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 const TAB = {
   group: "Chatbot Settings",

@@ -5,7 +5,7 @@ import { toggle } from "../../forms/fields/choices";
 import { links, reference, workspace } from "../../forms/fields/relations";
 import { steps } from "../../forms/fields/structured";
 import { text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const chatbots = defineResource({
   model: "Chatbot",

@@ -3,7 +3,7 @@ import { change } from "../../forms/commands";
 import { select, tags, toggle } from "../../forms/fields/choices";
 import { reference, workspace } from "../../forms/fields/relations";
 import { decimal, email, longText, phone, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const contacts = defineResource({
   model: "Contact",
@@ -31,6 +31,13 @@ export const contacts = defineResource({
   columns: ["email", "company", "status", "teamId", "tags"],
   search: ["name", "email", "company", "phone"],
   hasTrash: true,
+  pages: {
+    import: {
+      title: "Import contacts",
+      render: async (viewer) =>
+        (await import("../contacts-csv/components/import-page")).ImportPage({ viewer }),
+    },
+  },
   listLinks: [
     { label: "Import", href: "/contacts/import", permission: "contacts:import" },
     {

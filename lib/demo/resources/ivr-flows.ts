@@ -3,7 +3,7 @@ import { duplicate } from "../../forms/commands";
 import { pairs, toggle } from "../../forms/fields/choices";
 import { workspace } from "../../forms/fields/relations";
 import { longText, phone, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 const menu = pairs("Menu", "Key", { hint: "Where each key of the phone leads." });
 

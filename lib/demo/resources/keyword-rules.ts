@@ -4,7 +4,7 @@ import { select, tags, toggle } from "../../forms/fields/choices";
 import { workspace } from "../../forms/fields/relations";
 import { message } from "../../forms/fields/structured";
 import { text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const keywordRules = defineResource({
   model: "KeywordRule",

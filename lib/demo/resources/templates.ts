@@ -3,7 +3,7 @@ import { duplicate, reasonField, transition } from "../../forms/commands";
 import { select, status } from "../../forms/fields/choices";
 import { workspace } from "../../forms/fields/relations";
 import { longText, text } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 export const templates = defineResource({
   model: "Template",

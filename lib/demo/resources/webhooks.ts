@@ -1,7 +1,7 @@
 import { Webhook } from "lucide-react";
 import { checklist, pairs, toggle, toOptions } from "../../forms/fields/choices";
 import { secret, text, url } from "../../forms/fields/text";
-import { defineResource } from "../../forms/resource";
+import { defineResource } from "./define-resource";
 
 const WEBHOOK_EVENTS = [
   "message.received",

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { generatePassword, hashPassword, verifyPassword } from "../../access/passwords";
 import { acrossOrganizations, withActor, withIntent } from "../../../packages/prisma/src/context";
+import type { SignIn, StartOptions } from "../../admin/extension";
 import { createDb, type Db, type Transaction } from "../../db/client";
 import { createPool } from "../../db/connect";
 import { keptSecret } from "../../db/data-folder";
@@ -12,20 +13,6 @@ const DEMO_DOMAINS = ["@acme.example", "@globex.example"];
 const PUBLISHED_PASSWORD = "trailbook-demo";
 const GENERATED_PASSWORD = "demo-password";
 const SEED_TIMEOUT_MS = 10 * 60_000;
-
-export interface Demo {
-  email: string;
-  password: string;
-}
-
-interface DemoOptions {
-  ownerUrl: string;
-  dataDir: string;
-  maySeed: boolean;
-  /** Whether the server listens beyond loopback. */
-  isExposed: boolean;
-  signal: AbortSignal;
-}
 
 /** In one transaction, so that a kill leaves no half of a demo and a second start adds none. */
 async function seedIfEmpty(db: Db, password: string, signal: AbortSignal): Promise<void> {
@@ -67,7 +54,7 @@ export async function ensureDemo({
   maySeed,
   isExposed,
   signal,
-}: DemoOptions): Promise<Demo | undefined> {
+}: StartOptions): Promise<SignIn | undefined> {
   const wasExposed = existsSync(path.join(dataDir, "secrets", GENERATED_PASSWORD));
   const password =
     isExposed || wasExposed

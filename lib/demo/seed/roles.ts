@@ -1,4 +1,5 @@
-import { ADMIN_ROLE, PERMISSIONS, type Permission } from "../../access/permissions";
+import { ADMIN_ROLE, type Permission } from "../../access/permissions";
+import { PERMISSIONS } from "../permissions";
 
 export interface RoleSeed {
   description: string;

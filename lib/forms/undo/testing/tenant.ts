@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { ADMIN_ROLE, PERMISSIONS } from "../../../access/permissions";
+import { ADMIN_ROLE } from "../../../access/permissions";
+import { PERMISSIONS } from "../../../demo/permissions";
 import { trailReader } from "../../../access/trail-reader";
 import { actAs, loadViewer } from "../../../access/viewer";
 import { withActor } from "../../../../packages/prisma/src/context";
