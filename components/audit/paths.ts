@@ -1,3 +1,5 @@
+import type { Source } from "@/lib/audit/read/filter/source";
+
 export const FEED_PATH = "/settings/audit-logs";
 
 export function withQuery(path: string, query: URLSearchParams | Record<string, string>): string {
@@ -10,10 +12,14 @@ export function entryPath(id: string, feedQuery = ""): string {
   return withQuery(`${FEED_PATH}/${id}`, new URLSearchParams(feedQuery));
 }
 
-export function historyPath(type: string, id: string, organizationId?: string): string {
-  const record = { resource_type: type, resource_id: id };
-  return withQuery(
-    `${FEED_PATH}/history`,
-    organizationId ? { ...record, organization_id: organizationId } : record,
-  );
+/** What names a record in a query. The source is there only if two types share the name. */
+export type RecordKey = {
+  resource_type: string;
+  resource_id: string;
+  source?: Source;
+  organization_id?: string;
+};
+
+export function historyPath(record: RecordKey): string {
+  return withQuery(`${FEED_PATH}/history`, record);
 }

@@ -4,6 +4,7 @@ import { createContext, use, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import type { Entry } from "@/lib/audit/entry";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
+import type { Source } from "@/lib/audit/read/filter/source";
 import type { Outcome } from "@/lib/forms/form";
 import type { UndoPreview } from "@/lib/forms/undo/undo-plan";
 
@@ -16,6 +17,8 @@ export interface EntryView {
   mayReadFeed?: boolean;
   /** The entry's organization, if it is not the viewer's own. */
   otherOrganization?: string;
+  /** Only if the entry's type is both an application's table and one of Trailbook's own. */
+  source?: Source;
 }
 
 type Action<Input, Value> = (input: Input) => Promise<ActionResult<Value>>;

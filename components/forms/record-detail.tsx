@@ -73,7 +73,7 @@ export async function RecordDetail({
   );
   const activity = (
     <Suspense fallback={<Skeleton rows={4} />}>
-      <ActivityPanel resourceType={resource.type} resourceId={record.id} />
+      <ActivityPanel resourceType={resource.type} resourceId={record.id} source="trailbook" />
     </Suspense>
   );
 

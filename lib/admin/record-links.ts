@@ -1,6 +1,5 @@
 import { actAs, can, type Viewer } from "../access/viewer";
-import { ATTACHED_MODULE } from "../audit/policy/choose-policy";
-import type { Entry } from "../audit/entry";
+import { ATTACHED_MODULE, type Entry } from "../audit/entry";
 import { delegateOf } from "../forms/delegate";
 import { isRecordId } from "../forms/read-records";
 import { availableResources } from "./registry";
@@ -28,8 +27,8 @@ export async function recordLinks(
   const links = await Promise.all(
     readable.map(async (resource) => {
       const about = entries.filter(
-        ({ resource_type, actor_type }) =>
-          resource_type === resource.type && actor_type !== "external",
+        ({ resource_type, module }) =>
+          resource_type === resource.type && module === resource.module,
       );
       const existing = await actAs(viewer, () =>
         existingIds(

@@ -1,7 +1,8 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
 import type { Pool } from "pg";
 import { acrossOrganizations, withActor, withIntent } from "../../packages/prisma/src/context";
 import { countOf } from "../audit/describe/words";
+import { SOURCES, type Source } from "../audit/read/filter/source";
 import { erase } from "../audit/retention/erase";
 import { isUniqueId, type Person } from "../audit/retention/person";
 import { db, runtime } from "../db/runtime";
@@ -13,6 +14,7 @@ import { progress } from "./progress";
 interface EraseOptions {
   actor?: string;
   record?: string;
+  source?: Source;
   org?: string;
   reason?: string;
   dryRun?: boolean;
@@ -42,16 +44,17 @@ async function userIdOf(owner: Pool, email: string, organizationIds: string[]): 
 
 async function subjectOf(
   owner: Pool,
-  { actor, record }: EraseOptions,
+  { actor, record, source }: EraseOptions,
   organizationIds: string[],
 ): Promise<Person> {
-  if (actor?.includes("@") && !record) return { id: await userIdOf(owner, actor, organizationIds) };
+  if (actor?.includes("@") && !record)
+    return { id: await userIdOf(owner, actor, organizationIds), source };
   const [, type, id = actor] = /^([^:]+):(.+)$/s.exec(record ?? "") ?? [];
   if (!id || (actor && record))
     throw new OperatorError("Give either --actor EMAIL_OR_ID or --record TYPE:ID.");
   if (organizationIds.length > 1 && !isUniqueId(id))
     throw new OperatorError("That id may be in use in several organizations. Add --org.");
-  return { type, id };
+  return { type, id, source };
 }
 
 async function eraseEverywhere(
@@ -113,7 +116,12 @@ export function eraseCommand(program: Command): void {
       "--actor <email-or-id>",
       "a user: what identifies them as an actor, and their own record",
     )
-    .option("--record <type:id>", "a record, such as contact:0193…: its name and values")
+    .option("--record <type:id>", "a record, such as Customer:42: its name and values")
+    .addOption(
+      new Option("--source <source>", "whose record it is, if both have that type and id").choices(
+        SOURCES,
+      ),
+    )
     .option("--org <id>", "one organization, by id or name (default: all)")
     .option("--reason <text>", "kept in the erasure's entry, so leave their name out of it")
     .option("--dry-run", "only say what would be erased")

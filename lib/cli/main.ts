@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { Command } from "commander";
 import { Refusal } from "../access/refusal";
+import { QueryError } from "../audit/shared/query-error";
 import { OperatorError } from "../operator-error";
 import { PROJECT_ROOT } from "../project.js";
 import { attachCommands } from "./attach";
@@ -45,8 +46,8 @@ for (const register of [
 try {
   await program.parseAsync();
 } catch (error) {
-  const isExpected = error instanceof OperatorError || error instanceof Refusal;
-  console.error(isExpected ? error.message : error);
+  const isExpected = [OperatorError, Refusal, QueryError].some((kind) => error instanceof kind);
+  console.error(isExpected ? (error as Error).message : error);
   process.exitCode = 1;
 }
 // Next leaves timers behind, so the process would not end by itself. Pipes are flushed first.

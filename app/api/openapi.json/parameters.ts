@@ -7,7 +7,10 @@ const MEANINGS: Record<string, string> = {
   organization_id: "For super admins: an organization other than their own. Filters take `all`.",
   workspace_id: "Leaves out organization-wide entries",
   module: "`users` includes `users.teams`",
-  resource_type: "The kind of record, in any letter case",
+  resource_type:
+    "The kind of record, in any letter case. If a table has the name of one of Trailbook's own types, capitals mean the table.",
+  source:
+    "Trailbook's own users and settings, or the application. It tells two types of one name apart.",
   resource_id: "A record's id. As a filter it includes the entries that name it as a parent.",
   action: "Such as `created`, `updated` or `deleted`; also `create`, `update`, `delete`, `removed`",
   event: "Such as `team.updated` or `team.*`",

@@ -4,6 +4,8 @@ import { signedInViewer } from "@/lib/access/current-viewer";
 import { findReader } from "@/lib/access/trail-reader";
 import { toParameters } from "@/lib/audit/read/filter/to-parameters";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
+import { findSharedType, type Source } from "@/lib/audit/read/filter/source";
+import { runtime } from "@/lib/db/runtime";
 import { Button } from "../../ui/button";
 import { EmptyState } from "../../ui/empty-state";
 import { ZoneName } from "../../ui/time";
@@ -18,6 +20,8 @@ interface ActivityPanelProps {
   resourceId: string;
   /** For a super admin. Default: the viewer's own. */
   organizationId?: string;
+  /** Whose record it is, should an attached table and one of Trailbook's own types share the name. */
+  source?: Source;
 }
 
 /** One record's history. It checks the viewer's access itself, so any page can hold it. */
@@ -25,9 +29,13 @@ export async function ActivityPanel({
   resourceType,
   resourceId,
   organizationId,
+  source: given,
 }: ActivityPanelProps): Promise<ReactNode> {
+  // Otherwise it is left out, since it would hide the events that other services send about the record.
+  const source = given && (await findSharedType(runtime().pool, resourceType)) ? given : undefined;
   const filter = {
-    resource_type: [resourceType.toLowerCase()],
+    source,
+    resource_type: [resourceType],
     resource_id: [resourceId],
     organization_id: organizationId ? [organizationId] : undefined,
   };
@@ -58,6 +66,7 @@ export async function ActivityPanel({
   const recordKey = {
     resource_type: resourceType,
     resource_id: resourceId,
+    ...(source && { source }),
     ...(organizationId && { organization_id: organizationId }),
   };
   const query = toParameters(filter).toString();

@@ -9,7 +9,7 @@ import { ChangeValues } from "../change-values";
 import { entryPath } from "../paths";
 import { Reason } from "../reason";
 import { filledChanges } from "../shown-changes";
-import type { RecordKey } from "../state/state-comparison";
+import type { RecordKey } from "../paths";
 import { StateDialog } from "../state/state-dialog";
 
 const SHOWN = 12;

@@ -5,7 +5,7 @@ import type { Entry } from "@/lib/audit/entry";
 import { Button } from "../../ui/button";
 import { Problem } from "../../ui/problem";
 import { fetchApi } from "../fetch-api";
-import type { RecordKey } from "../state/state-comparison";
+import type { RecordKey } from "../paths";
 import { TimelineItem } from "./timeline-item";
 
 interface Loaded {

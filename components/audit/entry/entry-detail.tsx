@@ -9,7 +9,7 @@ import { ActionBadge } from "../action-badge";
 import { SealNote } from "../integrity/seal-note";
 import { entryPath, historyPath } from "../paths";
 import { Reason } from "../reason";
-import { StateDialog, recordKeyOf } from "../state/state-dialog";
+import { StateDialog } from "../state/state-dialog";
 import type { EntryView } from "../trail-actions";
 import { DiffTable } from "./diff-table";
 import { EntryFacts } from "./entry-facts";
@@ -24,8 +24,15 @@ export function EntryDetail({
   mayUndo,
   mayReadFeed,
   otherOrganization,
+  source,
 }: EntryView): ReactNode {
   const undone = entry.metadata.details?.undoes;
+  const recordKey = {
+    resource_type: entry.resource_type,
+    resource_id: entry.resource_id,
+    ...(source && { source }),
+    ...(otherOrganization && { organization_id: otherOrganization }),
+  };
   return (
     <div className="space-y-5">
       <div className="flex flex-wrap items-center gap-2">
@@ -33,15 +40,11 @@ export function EntryDetail({
         <Time instant={entry.created_at} show="minute" className="mr-auto text-muted" />
         {entry.operation && (
           <div className="flex flex-wrap gap-2 max-sm:w-full">
-            <Link
-              href={historyPath(entry.resource_type, entry.resource_id, otherOrganization)}
-              prefetch={false}
-              className={buttonClass()}
-            >
+            <Link href={historyPath(recordKey)} prefetch={false} className={buttonClass()}>
               History
             </Link>
             <StateDialog
-              recordKey={recordKeyOf(entry)}
+              recordKey={recordKey}
               moment={{ entry: entry.id, at: entry.created_at }}
               trigger={
                 <Button>
@@ -65,7 +68,7 @@ export function EntryDetail({
       <Reason reason={entry.reason} />
       <DiffTable entry={entry} />
       <div className="min-h-5">{seal && <SealNote entryId={entry.id} seal={seal} />}</div>
-      {mayReadFeed && <Pivots entry={entry} organizationId={otherOrganization} />}
+      {mayReadFeed && <Pivots entry={entry} recordKey={recordKey} />}
       <EntryFacts entry={entry} recordHref={recordHref} />
     </div>
   );

@@ -2,21 +2,16 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
 import { buttonClass } from "../../ui/button";
-import { FEED_PATH, withQuery } from "../paths";
+import { FEED_PATH, withQuery, type RecordKey } from "../paths";
 
 /** The feeds that an entry leads to. */
-export function Pivots({
-  entry,
-  organizationId,
-}: {
-  entry: Entry;
-  organizationId?: string;
-}): ReactNode {
+export function Pivots({ entry, recordKey }: { entry: Entry; recordKey: RecordKey }): ReactNode {
   const { request_id, ip } = entry.metadata;
+  const organizationId = recordKey.organization_id;
   const actor = entry.user_email ?? entry.user_id ?? entry.user_name;
   const pivots: [string, Record<string, string> | undefined][] = [
     ["By this actor", actor ? { actor } : undefined],
-    ["On this record", { resource_type: entry.resource_type, resource_id: entry.resource_id }],
+    ["On this record", recordKey],
     ["In this request", request_id ? { request_id } : undefined],
     ["From this address", ip ? { ip } : undefined],
   ];

@@ -1,6 +1,7 @@
 import { readEntry } from "@/lib/access/read-entry";
 import { can, type Viewer } from "@/lib/access/viewer";
 import { sealStatus } from "@/lib/audit/integrity/prove-entry";
+import { sourceForLink } from "@/lib/audit/read/filter/source";
 import { runtime } from "@/lib/db/runtime";
 import { recordLinks } from "@/lib/admin/record-links";
 import { mayUndo } from "@/lib/forms/undo/undo";
@@ -15,6 +16,7 @@ export async function viewEntry(viewer: Viewer, id: string): Promise<EntryView> 
     mayUndo: mayUndo(viewer, entry),
     otherOrganization:
       entry.organization_id === viewer.actor.organizationId ? undefined : entry.organization_id,
+    source: await sourceForLink(runtime().pool, entry),
     mayReadFeed: can(viewer, "audit_logs:read"),
   };
 }

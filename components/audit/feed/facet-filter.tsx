@@ -2,6 +2,7 @@
 
 import type { ReactNode } from "react";
 import type { FacetCount, FacetCounts } from "@/lib/audit/read/results/facet-counts";
+import { lowerAscii } from "@/lib/audit/read/filter/stored-forms";
 import type { Option } from "@/lib/forms/form";
 import { Checklist } from "../../ui/checklist";
 import { Popover } from "../../ui/popover";
@@ -45,7 +46,10 @@ function Choices({ name, label, labelOf, options: given }: FacetView): ReactNode
       </p>
     );
 
-  const chosen = filter.getAll(name);
+  // Types are counted in lower case, but the filter keeps its spelling.
+  const chosen = filter
+    .getAll(name)
+    .map((value) => (name === "resource_type" ? lowerAscii(value) : value));
   const found = name === "module" ? withParentModules(body?.values ?? []) : (body?.values ?? []);
   // A chosen value that no entry has is listed too, so that it can be unticked.
   const absent = chosen

@@ -9,12 +9,10 @@ import { Problem } from "../../ui/problem";
 import { Skeleton } from "../../ui/skeleton";
 import { formatIn, Time, useZone, ZoneName } from "../../ui/time";
 import { Nothing } from "../change-values";
-import { withQuery } from "../paths";
+import { withQuery, type RecordKey } from "../paths";
 import { ReadableValue } from "../readable-value";
 import { compareFields } from "../shown-changes";
 import { useApi } from "../use-api";
-
-export type RecordKey = { resource_type: string; resource_id: string; organization_id?: string };
 
 /**
  * With an entry, it means just after that entry. A time alone is ambiguous when entries share it.

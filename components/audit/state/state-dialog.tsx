@@ -2,18 +2,14 @@
 
 import dynamic from "next/dynamic";
 import { useState, type ReactNode } from "react";
-import type { Entry } from "@/lib/audit/entry";
 import { Dialog } from "../../ui/dialog";
 import { Skeleton } from "../../ui/skeleton";
-import type { Moment, RecordKey } from "./state-comparison";
+import type { RecordKey } from "../paths";
+import type { Moment } from "./state-comparison";
 
 const StateComparison = dynamic(() => import("./state-comparison"), {
   loading: () => <Skeleton rows={4} />,
 });
-
-export function recordKeyOf({ organization_id, resource_type, resource_id }: Entry): RecordKey {
-  return { organization_id, resource_type, resource_id };
-}
 
 export function StateDialog({
   trigger,

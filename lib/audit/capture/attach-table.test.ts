@@ -198,15 +198,16 @@ describe("attaching", () => {
       { ignore: ["nope"] },
       /has no column nope. It has id/,
     ],
-    [
-      "a type that is taken",
-      "id int primary key",
-      { type: "Contact" },
-      /Choose another with --type/,
-    ],
   ])("refuses a table with %s", (_, columns, options, message) =>
     expect(table(columns, options)).rejects.toThrow(message),
   );
+
+  test("refuses a type that another attached table has, in any letter case", async () => {
+    const taken = await table("id int primary key");
+    await expect(table("id int primary key", { type: taken.toUpperCase() })).rejects.toThrow(
+      /Choose another with --type/,
+    );
+  });
 
   test("audits a writer that has no grant on the trail", async () => {
     const name = await table("id int primary key, note text");

@@ -58,7 +58,9 @@ export async function attachTable(
 
   for (const other of installed.filter(
     (candidate) =>
-      !own.includes(candidate) && candidate.type.toLowerCase() === policy.type.toLowerCase(),
+      candidate.attached &&
+      !own.includes(candidate) &&
+      candidate.type.toLowerCase() === policy.type.toLowerCase(),
   )) {
     // One that is gone under that name has been dropped, or renamed to this.
     if (other.attached && !(await exists(owner, other.attached.root))) own.push(other);
@@ -80,6 +82,10 @@ export async function attachTable(
   const hasChanged = isFaulty || !isDeepStrictEqual(byTable(own), byTable(wanted));
   if (hasChanged) {
     for (const each of wanted) await installTriggers(owner, each);
+    await owner.query(
+      "insert into trailbook_audit.attached_types values ($1) on conflict do nothing",
+      [policy.type],
+    );
     for (const { table } of own.filter((old) => !wanted.some((each) => each.table === old.table)))
       await removeTriggers(owner, table);
   }

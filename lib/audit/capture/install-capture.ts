@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
-import { escapeLiteral, type ClientBase } from "pg";
+import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";
 import { findTriggerFaults, type TriggerFault } from "./check-capture";
 import type { CapturePlan } from "../policy/table-policy";
 import { CAPTURE_TRIGGERS, installedPolicies, installTriggers, removeTriggers } from "./triggers";
@@ -10,6 +10,7 @@ import { hasUpdateFunction, installUpdateFunction } from "./update-function";
 const SQL_FOLDER = new URL("./sql/", import.meta.url);
 /** Each subject keeps its SQL beside its code. */
 const OTHER_SQL = [
+  "../read/filter/source.sql",
   "../read/past-state/current-record.sql",
   "../read/search-index/segments.sql",
   "../retention/retention.sql",
@@ -74,7 +75,8 @@ export async function installCapture(
   const dropped = await findDroppedTables(owner);
   for (const [table, policy] of installed) {
     if (wanted.has(table)) continue;
-    const [isDropped, isOurs] = [dropped.includes(table), !("attached" in policy)];
+    const isDropped = dropped.includes(table);
+    const isOurs = table.startsWith(`${escapeIdentifier(plan.schema)}.`);
     if (plan.exempt.includes(table) || (isDropped && isOurs)) await removeTriggers(owner, table);
     else if (!isDropped) wanted.set(table, policy);
   }

@@ -1,4 +1,4 @@
-import type { Entry } from "../entry";
+import { ATTACHED_MODULE, type Entry } from "../entry";
 import { columnWords, diffList, newText, oldText } from "./changes";
 import { countOf, listOf, toWords, typeLabel, typeWords } from "./words";
 
@@ -116,7 +116,8 @@ export function summarize(entry: Facts): string {
     return `${actorName(entry)} ${phrase} (reported by ${entry.metadata.details?.key_name ?? "another service"})`;
   }
   const phrase =
-    PHRASES.get(entry.event) ??
+    // An application's own table of invites or of retention is not Trailbook's.
+    (entry.module === ATTACHED_MODULE ? undefined : PHRASES.get(entry.event)) ??
     PHRASES.get(entry.action) ??
     (entry.operation === "link" ? listChanged : () => `${toWords(entry.action)} ${record}`);
   const actor = entry.impersonator_name

@@ -1,7 +1,6 @@
+import { ATTACHED_MODULE } from "../entry";
 import type { RowTablePolicy } from "./table-policy";
 import { AttachError, type Relation, type TableFacts } from "./describe-table";
-
-export const ATTACHED_MODULE = "database";
 
 const NAME_GUESSES = [
   "name",

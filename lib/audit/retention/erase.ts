@@ -13,6 +13,7 @@ import {
 import type { Vault } from "../integrity/vault";
 import { sql } from "../shared/sql";
 import { actorsOrganization, carryActor } from "../shared/as-actor";
+import { chooseSource } from "./choose-source";
 import { findIdentifiers, personalParts, type Person } from "./person";
 
 const BATCH_SIZE = 1000;
@@ -88,9 +89,11 @@ export function erase(
     );
     const receiptEntry = drafted.rows[0]?.entry ?? { id: "" };
     await client.query("set local trailbook.amending = on");
+    const limit = await chooseSource(client, organizationId, subject);
     const isPersonal = personalParts(
       subject,
-      await findIdentifiers(client, organizationId, subject),
+      await findIdentifiers(client, organizationId, subject, limit),
+      limit,
     );
     await client.query(
       sql`declare candidates no scroll cursor for

@@ -1,6 +1,7 @@
 import { ERASED, type Json } from "../entry";
 import { valueIn, type ValueLocation, type StoredEntry } from "../integrity/erasable";
 import type { Queryable } from "../integrity/stored-tree";
+import { sourceOf, type Source } from "../read/filter/source";
 
 const MIN_IDENTIFIER_LENGTH = 4;
 const FEWEST_PHONE_DIGITS = 6;
@@ -11,6 +12,14 @@ export interface Person {
   id: string;
   /** Needed only where ids of different types can be equal. */
   type?: string;
+  /** Needed only where an attached table and one of Trailbook's own types share the name and the id. */
+  source?: Source;
+}
+
+/** Keeps an erasure to the application's record or to Trailbook's, where both could be meant. */
+export interface SourceLimit {
+  source: Source;
+  ownModules: string[];
 }
 
 /** An id as short as 42 may also be that of a record of another type, or in another organization. */
@@ -39,11 +48,13 @@ export async function findIdentifiers(
   database: Queryable,
   organizationId: string,
   subject: Person,
+  limit: SourceLimit | undefined,
 ): Promise<Identifiers> {
   const { rows } = await database.query<{ is_address: boolean; identifier: string }>(
     `with own as (
        select * from trailbook_audit.entries
        where organization_id = $1 and resource_id = $2 and ($3::text is null or lower(resource_type) = $3)
+         and coalesce((module = any($5)) = ($6 = 'trailbook'), true)
      ), acted as (
        select distinct user_name, user_email from trailbook_audit.entries where organization_id = $1 and user_id = $2 and $4
      )
@@ -54,7 +65,7 @@ export async function findIdentifiers(
        jsonb_path_query(changes, 'lax $[*] ? (@.field like_regex "e_?mail|phone|mobile" flag "i")') change,
        lateral (values (change -> 'old_value'), (change -> 'new_value')) sides (value)
        where jsonb_typeof(value) = 'string'`,
-    [organizationId, subject.id, ownType(subject), !subject.type],
+    [organizationId, subject.id, ownType(subject), !subject.type, limit?.ownModules, limit?.source],
   );
   const usable = rows.filter(({ identifier }) => identifier && !/^\[.*\]$/.test(identifier));
   const identifiers = (isAddress: boolean): string[] =>
@@ -92,15 +103,21 @@ function finderOf(identifiers: string[]): (locations: ValueLocation[]) => boolea
 export function personalParts(
   { id, type }: Person,
   { names, addresses }: Identifiers,
+  limit: SourceLimit | undefined,
 ): (entry: StoredEntry, part: string, locations: ValueLocation[]) => boolean {
   const [hasAddress, hasIdentifier] = [finderOf(addresses), finderOf([...names, ...addresses])];
   const recordType = ownType({ id, type });
   const isTheirName = (location: ValueLocation): boolean =>
     names.includes(String(valueIn(location)).toLowerCase());
   return (entry, part, locations) => {
+    const entryType = String(entry.resource_type).toLowerCase();
+    const isOtherSource =
+      limit !== undefined && sourceOf(String(entry.module), limit) !== limit.source;
     const isAbout =
-      entry.resource_id === id &&
-      (!recordType || String(entry.resource_type).toLowerCase() === recordType);
+      !isOtherSource && entry.resource_id === id && (!recordType || entryType === recordType);
+    // The other source's record is erased by itself, even if it has the same email.
+    const isNamesake = isOtherSource && entryType === (recordType ?? "user");
+    if (isNamesake && !["actor", "impersonator", "client"].includes(part)) return false;
     // An event from outside may name its actor by email alone.
     const isByEmail = !entry.user_id && addresses.includes(String(entry.user_email).toLowerCase());
     const [isActor, isImpersonator] = [
@@ -126,7 +143,9 @@ export function personalParts(
         return isAbout || hasIdentifier(locations);
       default:
         return (
-          (part === `mention:${id}` && (isUniqueId(id) || locations.some(isTheirName))) ||
+          (part === `mention:${id}` &&
+            !isOtherSource &&
+            (isUniqueId(id) || locations.some(isTheirName))) ||
           hasAddress(locations)
         );
     }

@@ -109,7 +109,8 @@ return exists (
 -- The entries that account for purges and erasures must stay for as long as the log is to verify.
 create or replace function trailbook_audit.is_receipt(entry trailbook_audit.entries) returns boolean
 language sql immutable
-return (entry).resource_type = 'audit_log' and (entry).action in ('purged', 'erased') and (entry).actor_type <> 'external';
+return (entry).resource_type = 'audit_log' and (entry).operation is null
+  and (entry).action in ('purged', 'erased') and (entry).actor_type <> 'external';
 
 create or replace function trailbook_audit.retained_from(organization text) returns timestamptz
 language sql stable

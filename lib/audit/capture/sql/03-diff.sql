@@ -84,7 +84,7 @@ end $$;
 -- The newest captured entry of a record, which knows its name even after it is deleted.
 -- Asking for a range of one id keeps the planner on entries_by_record. Given equality and no
 -- statistics, it walks the whole organization by time.
-create or replace function trailbook_audit.latest_entry(organization text, type text, record_id text)
+create or replace function trailbook_audit.latest_entry(organization text, in_module text, type text, record_id text)
 returns trailbook_audit.entries
 language plpgsql as $$
 declare
@@ -92,7 +92,7 @@ declare
 begin
   select * into latest from trailbook_audit.entries
   where organization_id = organization and resource_id between record_id and record_id
-    and resource_type = type
+    and resource_type = type and module = in_module
     and operation is not null
   order by resource_id desc, created_at desc, id desc
   limit 1;
@@ -113,7 +113,7 @@ begin
   ) into is_present, name, workspace;
   if is_present is null then
     select resource_name, workspace_id into name, workspace
-    from trailbook_audit.latest_entry(organization, target ->> 'type', record_id);
+    from trailbook_audit.latest_entry(organization, target ->> 'module', target ->> 'type', record_id);
   end if;
 end $$;
 
@@ -130,7 +130,7 @@ begin
   end if;
   select case when operation <> 'link' then resource_name end into name from trailbook_audit.entries
   where organization_id = organization and resource_id between record_id and record_id
-    and resource_type = target ->> 'type'
+    and resource_type = target ->> 'type' and module = target ->> 'module'
   order by resource_id desc, created_at desc, id desc
   limit 1;
   return coalesce(name, (trailbook_audit.read_record(target, organization, record_id)).name);

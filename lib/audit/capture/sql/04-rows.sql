@@ -64,7 +64,7 @@ returns trailbook_audit.entries
 language plpgsql as $$
 declare
   latest trailbook_audit.entries :=
-    trailbook_audit.latest_entry(entry.organization_id, entry.resource_type, entry.resource_id);
+    trailbook_audit.latest_entry(entry.organization_id, entry.module, entry.resource_type, entry.resource_id);
 begin
   if latest.operation = 'delete'
     and latest.id > trailbook_audit.new_entry_id(trailbook_audit.microseconds(transaction_timestamp()))

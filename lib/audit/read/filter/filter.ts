@@ -2,16 +2,19 @@ import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { ACTOR_TYPES } from "../../entry";
 import { anyOf, parameterText as text, recordId } from "./parameters";
-import { ACTION_SPELLINGS } from "./stored-forms";
+import { SOURCES } from "./source";
+import { ACTION_SPELLINGS, lowerAscii } from "./stored-forms";
 import { isTimeZone, timeBound } from "./time-range";
 
 // Identifiers are stored in the C collation, in which lower() changes only A to Z.
-const identifier = text.overwrite((value) => value.replace(/[A-Z]+/g, (run) => run.toLowerCase()));
+const identifier = text.overwrite(lowerAscii);
 
-const name = identifier.regex(
+const ONE_NAME = [
   /^[^,*]*$/,
   "takes one name with no commas or stars; repeat the parameter to ask for several",
-);
+] as const;
+
+const name = identifier.regex(...ONE_NAME);
 
 const address = text
   .refine((value) => ipaddr.IPv4.isValidFourPartDecimal(value) || ipaddr.IPv6.isValid(value), {
@@ -24,7 +27,8 @@ const address = text
 const CRITERIA = {
   workspace_id: anyOf(text),
   module: anyOf(name),
-  resource_type: anyOf(name),
+  // It keeps its capitals, which tell an application's User from Trailbook's own user.
+  resource_type: anyOf(text.regex(...ONE_NAME)),
   resource_id: anyOf(recordId),
   action: anyOf(name.overwrite((action) => ACTION_SPELLINGS.get(action) ?? action)),
   event: anyOf(identifier.regex(/^[^,*]+\.(\*|[^,*.]+)$/, "must look like team.updated or team.*")),
@@ -53,6 +57,7 @@ export const filterSchema = z.object({
   organization_id: anyOf(text),
   ...CRITERIA,
   ...NEGATIONS,
+  source: z.enum(SOURCES, `must be ${SOURCES.join(" or ")}`).optional(),
   self: z.literal("true", "must be true, or be left out").optional(),
   last: text
     .toLowerCase()

@@ -1,3 +1,4 @@
+import { ATTACHED_MODULE } from "../../entry";
 import { QueryError } from "../../shared/query-error";
 import { all, any, isOneOf, isUnder, sql, type Sql } from "../../shared/sql";
 
@@ -7,6 +8,7 @@ export interface Slice {
   modules?: string[];
   workspaceIds?: string[];
   actorIds?: string[];
+  /** Of one of Trailbook's own types, never of an attached table with the same name. */
   records?: { type: string; ids: string[] };
 }
 
@@ -41,7 +43,8 @@ function sliceCondition({ modules, workspaceIds, actorIds, records }: Slice): Sq
     modules && any(modules.map((name) => isUnder(sql`module`, name))),
     workspaceIds && isOneOf(sql`workspace_id`, workspaceIds),
     actorIds && isOneOf(sql`user_id`, actorIds),
-    records && sql`resource_type = ${records.type} and ${isOneOf(sql`resource_id`, records.ids)}`,
+    records &&
+      sql`resource_type = ${records.type} and module <> ${ATTACHED_MODULE} and ${isOneOf(sql`resource_id`, records.ids)}`,
   ]);
 }
 

@@ -16,3 +16,8 @@ export function actionForms(action: string): string[] {
 export function addressForms(address: string): string[] {
   return address.includes(":") ? [address] : [address, `::ffff:${address}`];
 }
+
+/** As `lower()` does in the C collation. */
+export function lowerAscii(text: string): string {
+  return /[A-Z]/.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text;
+}

@@ -1,7 +1,8 @@
 import { CRITERION_NAMES, type Criterion, type Filter } from "./filter";
 import { scopeCondition, type Scope } from "./scope";
 import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "../../shared/sql";
-import { actionForms, addressForms } from "./stored-forms";
+import { NO_SOURCES, type Source, type Sources } from "./source";
+import { actionForms, addressForms, lowerAscii } from "./stored-forms";
 import { CHANGES, textCondition } from "./text-match";
 import { timeRange } from "./time-range";
 
@@ -12,9 +13,28 @@ function eventCondition(event: string): Sql {
     : sql`${expression} = ${event}`;
 }
 
+export function sourceCondition(
+  source: Source | undefined,
+  { ownModules }: Sources,
+): Sql | undefined {
+  return source && sql`(${isOneOf(sql`module`, ownModules)}) = ${source === "trailbook"}`;
+}
+
+/** `column` holds a type. An entry's parents have the same source as the entry. */
+function typeCondition(column: Sql, types: string[], sources: Sources): Sql {
+  return any(
+    types.map((type) =>
+      all([
+        sql`lower(${column}) = ${lowerAscii(type)}`,
+        sourceCondition(sources.byType.get(type), sources),
+      ]),
+    ),
+  );
+}
+
 /** A record's own entries and those that name it as a parent. The type is the record's, if given. */
-function recordCondition(ids: string[], types: string[] | undefined): Sql {
-  const ofType = (type: Sql): Sql | undefined => types && isOneOf(sql`lower(${type})`, types);
+function recordCondition(ids: string[], types: string[] | undefined, sources: Sources): Sql {
+  const ofType = (column: Sql): Sql | undefined => types && typeCondition(column, types, sources);
   const asParent = all([
     any(ids.map((id) => sql`parents @> ${JSON.stringify([{ resource_id: id }])}::jsonb`)),
     sql`exists (select from jsonb_array_elements(parents) parent where ${all([
@@ -30,11 +50,17 @@ function fieldCondition(field: string): Sql {
   return sql`exists (select from ${CHANGES} change where ${isChanged})`;
 }
 
-/** The user behind each email that a filter gives as an actor. */
-export type UserIds = ReadonlyMap<string, string>;
+/** What a filter's values mean in this trail, which has to be asked first. */
+export interface Lookups {
+  /** The user behind each email that is given as an actor. */
+  userIds: ReadonlyMap<string, string>;
+  sources: Sources;
+}
+
+export const NO_LOOKUPS: Lookups = { userIds: new Map(), sources: NO_SOURCES };
 
 /** By id, name or email. An email finds all that its user did, under earlier emails too. */
-function actorCondition(actor: string, userIds: UserIds): Sql {
+function actorCondition(actor: string, { userIds }: Lookups): Sql {
   const user = userIds.get(actor) ?? actor;
   return any([
     sql`user_id = ${user}`,
@@ -48,22 +74,22 @@ const CONCERNS_ITS_ACTOR = sql`(
   resource_id = user_id or parents @> jsonb_build_array(jsonb_build_object('resource_id', user_id))
 )`;
 
-type Matcher = (values: string[], userIds: UserIds) => Sql;
+type Matcher = (values: string[], lookups: Lookups) => Sql;
 
 const oneOf =
   (expression: Sql): Matcher =>
   (values) =>
     isOneOf(expression, values);
 const some =
-  (matches: (value: string, userIds: UserIds) => Sql): Matcher =>
-  (values, userIds) =>
-    any(values.map((value) => matches(value, userIds)));
+  (matches: (value: string, lookups: Lookups) => Sql): Matcher =>
+  (values, lookups) =>
+    any(values.map((value) => matches(value, lookups)));
 
 const MATCHERS: Record<Criterion, Matcher> = {
   workspace_id: oneOf(sql`workspace_id`),
   module: some((name) => isUnder(sql`lower(module)`, name)),
-  resource_type: oneOf(sql`lower(resource_type)`),
-  resource_id: (ids) => recordCondition(ids, undefined),
+  resource_type: (types, { sources }) => typeCondition(sql`resource_type`, types, sources),
+  resource_id: (ids) => recordCondition(ids, undefined, NO_SOURCES),
   action: (actions) => isOneOf(sql`lower(action)`, actions.flatMap(actionForms)),
   event: some(eventCondition),
   actor_type: oneOf(sql`actor_type`),
@@ -81,7 +107,7 @@ const MATCHERS: Record<Criterion, Matcher> = {
 export function whereClause(
   scope: Scope,
   filter: Filter,
-  userIds: UserIds = new Map(),
+  lookups = NO_LOOKUPS,
   { first, last } = timeRange(filter),
 ): Sql {
   const { resource_id: ids, resource_type: types } = filter;
@@ -89,12 +115,13 @@ export function whereClause(
   const rest = ids ? { ...filter, resource_id: undefined, resource_type: undefined } : filter;
   return all([
     scopeCondition(scope, filter.organization_id),
-    ids && recordCondition(ids, types),
+    ids && recordCondition(ids, types, lookups.sources),
+    sourceCondition(filter.source, lookups.sources),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];
       return [
-        wanted && MATCHERS[name](wanted, userIds),
-        unwanted && sql`(${MATCHERS[name](unwanted, userIds)}) is not true`,
+        wanted && MATCHERS[name](wanted, lookups),
+        unwanted && sql`(${MATCHERS[name](unwanted, lookups)}) is not true`,
       ];
     }),
     filter.self && CONCERNS_ITS_ACTOR,

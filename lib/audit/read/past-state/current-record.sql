@@ -1,7 +1,8 @@
 -- A record as it is now, in the form of the changes that creating it would record, so that past
 -- states can be rolled back from it and secrets are no more visible than in the trail.
--- Null if there is no such record.
-create or replace function trailbook_audit.current_record(organization text, type text, id text) returns jsonb
+-- Null if there is no such record. With no source, a type that is shared means Trailbook's own.
+create or replace function trailbook_audit.current_record(organization text, type text, id text, source text default null)
+returns jsonb
 language plpgsql security definer
 set search_path = pg_catalog, pg_temp
 set timezone = 'UTC'
@@ -20,7 +21,9 @@ declare
 begin
   select trailbook_audit.follow_renames(policy, to_regclass(name)) into audited from trailbook_audit.audited_tables
   where lower(policy ->> 'type' collate "C") = lower(type collate "C") and to_regclass(name) is not null
-    and coalesce(policy -> 'attached' ->> 'root', name) = name;
+    and coalesce(policy -> 'attached' ->> 'root', name) = name
+    and coalesce(policy ? 'attached' = (source = 'application'), true)
+  order by policy ? 'attached' limit 1;
   if audited is null then
     return null;
   end if;

@@ -7,10 +7,12 @@ import { parameterText, recordId } from "../filter/parameters";
 import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
 import { organizationsToRead, scopeCondition } from "../filter/scope";
-import { sql } from "../../shared/sql";
+import { all, sql } from "../../shared/sql";
 import { timeBound, timeRange } from "../filter/time-range";
 import { toEntry } from "../../describe/to-entry";
 import { RecordState } from "./record-state";
+import { findSources, type Source } from "../filter/source";
+import { sourceCondition } from "../filter/where";
 
 const MAX_HISTORY = 50_000;
 
@@ -23,6 +25,7 @@ export const stateSchema = z.object({
     .optional()
     .describe("Instead of `at`: just after this entry"),
   organization_id: parameterText.optional(),
+  source: filterSchema.shape.source,
   tz: filterSchema.shape.tz,
 });
 
@@ -52,6 +55,7 @@ interface RecordKey {
   organizationId: string;
   type: string;
   id: string;
+  source?: Source;
 }
 
 type HistoryRow = Partial<EntryRow> & { now: Change[] | null; is_visible: boolean | null };
@@ -59,16 +63,23 @@ type HistoryRow = Partial<EntryRow> & { now: Change[] | null; is_visible: boolea
 /** The record now, and its own changes, newest first. */
 async function readHistory(
   reader: Reader,
-  { organizationId, type, id }: RecordKey,
+  { organizationId, type, id, source: given }: RecordKey,
 ): Promise<{ now?: RecordState; history: Entry[] }> {
+  const sources = await findSources(reader.pool, {
+    organizationIds: [organizationId],
+    types: [type],
+    ids: [id],
+  });
+  const source = given ?? sources.byType.get(type);
   const query = sql`select history.*, case when coalesce(position, 1) = 1 then now end as now
-    from trailbook_audit.current_record(${organizationId}, ${type}, ${id}) now
+    from trailbook_audit.current_record(${organizationId}, ${type}, ${id}, ${source ?? null}) now
     left join (
       select *, ${scopeCondition(reader.scope, [organizationId])} as is_visible,
         row_number() over (order by created_at desc, id desc) as position
       from trailbook_audit.entries
       where organization_id = ${organizationId} and resource_id = ${id}
         and lower(resource_type) = lower(${type} collate "C") and operation is not null
+        and ${all([sourceCondition(source, sources)])}
       order by created_at desc, id desc limit ${MAX_HISTORY + 1}
     ) history on true
     order by position`;
@@ -132,6 +143,7 @@ export async function stateAt(
     organizationId,
     type: query.resource_type,
     id: query.resource_id,
+    source: query.source,
   });
 
   const { last: at } = timeRange({ to: query.at, tz: query.tz });

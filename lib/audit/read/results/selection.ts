@@ -15,7 +15,8 @@ import { organizationsToRead, type Scope } from "../filter/scope";
 import { sql, verbatim, type Sql } from "../../shared/sql";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
-import { whereClause, type UserIds } from "../filter/where";
+import { whereClause, NO_LOOKUPS, type Lookups } from "../filter/where";
+import { findSources, NO_SOURCES } from "../filter/source";
 
 /** For all the statements of one read together. */
 const TIME_LIMIT_MS = 30_000;
@@ -32,13 +33,13 @@ export class Selection {
     private readonly client: ClientBase,
     readonly scope: Scope,
     readonly filter: Filter,
-    private readonly userIds: UserIds,
+    private readonly lookups: Lookups,
     private readonly deadline: number,
   ) {
     this.organizationIds = organizationsToRead(scope, filter.organization_id);
     // Computed once, because a span such as `last=7d` moves with the clock.
     const times = timeRange(filter);
-    this.where = whereClause(scope, filter, userIds, times);
+    this.where = whereClause(scope, filter, lookups, times);
     this.period = {
       from: Number(times.first ?? -Infinity),
       until: Number(times.last ?? Infinity) + 1,
@@ -59,14 +60,24 @@ export class Selection {
         email: [actor.toLowerCase()],
         not_actor_type: ["external"],
       };
-      const [latest] = await findRows(new Selection(client, scope, theirs, new Map(), deadline), {
+      const [latest] = await findRows(new Selection(client, scope, theirs, NO_LOOKUPS, deadline), {
         columns: ["user_id"],
         take: 1,
         also: sql`user_id is not null`,
       });
       if (latest?.user_id) userIds.set(actor, latest.user_id);
     }
-    return new Selection(client, scope, filter, userIds, deadline);
+    const sources = needsSources(filter)
+      ? await findSources(client, {
+          organizationIds: organizationsToRead(scope, filter.organization_id),
+          // A source that is given replaces the implied one.
+          types: filter.source
+            ? []
+            : [...(filter.resource_type ?? []), ...(filter.not_resource_type ?? [])],
+          ids: filter.resource_id,
+        })
+      : NO_SOURCES;
+    return new Selection(client, scope, filter, { userIds, sources }, deadline);
   }
 
   /** Lets other requests have a turn, which a read from the cache alone would never do. */
@@ -86,7 +97,7 @@ export class Selection {
   }
 
   expressionOf(organizationId: string): Expression {
-    return toExpression(organizationId, this.scope, this.filter, this.userIds);
+    return toExpression(organizationId, this.scope, this.filter, this.lookups);
   }
 
   /** The whole of the filter's time, as if there were no index. */
@@ -147,6 +158,10 @@ function emailsIn({ actor = [], not_actor: unwanted = [] }: Filter): string[] {
   return [...actor, ...unwanted].filter((name) => name.includes("@"));
 }
 
+function needsSources({ source, resource_type, not_resource_type }: Filter): boolean {
+  return Boolean(source ?? resource_type ?? not_resource_type);
+}
+
 export async function withSelection<Result>(
   { pool, scope }: Reader,
   filter: Filter,
@@ -165,6 +180,7 @@ export async function withSelection<Result>(
 
 /** A filter's condition, for a query that finds its own way to the entries. */
 export async function conditionOf(reader: Reader, filter: Filter): Promise<Sql> {
-  if (emailsIn(filter).length === 0) return whereClause(reader.scope, filter);
+  if (emailsIn(filter).length === 0 && !needsSources(filter))
+    return whereClause(reader.scope, filter);
   return withSelection(reader, filter, async ({ where }) => where);
 }

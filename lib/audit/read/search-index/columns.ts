@@ -1,6 +1,7 @@
 // For each facet a segment stores the labels that occur, and the number of every entry's label.
 
-import { lowerAscii, type IndexedRow } from "./terms";
+import { type IndexedRow } from "./terms";
+import { lowerAscii } from "../filter/stored-forms";
 
 /** NUL, which no text in PostgreSQL can contain. */
 export const SEPARATOR = "\0";

@@ -17,7 +17,15 @@ const some = (arbitrary, maxLength = 2) => fc.array(arbitrary, { minLength: 1, m
 const userId = of("ada", "max", "eve", "ad");
 const recordId = of("c1", "c10", 'c"1', "ada", "t\n1", `${LONG}a`, `${LONG}b`);
 const type = of("contact", "Contact", "team", "team.member", "user");
-const moduleName = of("users", "users.teams", "Users.Roles", "usersx", "contacts");
+const moduleName = of(
+  "users",
+  "users.teams",
+  "security.trail",
+  "database",
+  "Users.Roles",
+  "usersx",
+  "contacts",
+);
 const action = of("updated", "created", "Approved", "login", "log");
 const workspace = of("w1", "w2", "W1", "\u{1F600}", "\uFFFD");
 const email = of("ada@acme.example", "Ada@New.example", "max@acme.example");
@@ -145,7 +153,10 @@ const condition = fc.oneof(
     { weight: key === "q" ? 8 : 2, arbitrary: fc.record({ [key]: some(values) }) },
     { weight: 1, arbitrary: fc.record({ [`not_${key}`]: some(values) }) },
   ]),
-  { weight: 1, arbitrary: of({ self: "true" }) },
+  {
+    weight: 1,
+    arbitrary: of({ self: "true" }, { source: "application" }, { source: "trailbook" }),
+  },
   { weight: 3, arbitrary: of({ organization_id: ["all"] }, { organization_id: ["globex"] }) },
   {
     weight: 5,

@@ -1,6 +1,7 @@
 // A term is one fact about an entry, such as its action, as text that starts with the fact's letter.
 
 import type { EntryRow } from "../../entry";
+import { lowerAscii } from "../filter/stored-forms";
 
 export const FACTS = {
   action: "a",
@@ -55,11 +56,6 @@ export function escapeTerm(term: string): string {
   return term
     .slice(0, MAX_TERM_LENGTH)
     .replace(/[^ -\ud7fe]/g, (unit) => `\ud7ff${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
-
-/** As `lower()` does in the C collation. */
-export function lowerAscii(text: string): string {
-  return /[A-Z]/.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text;
 }
 
 /** The start of the `record` values of the entries in a record's history. */

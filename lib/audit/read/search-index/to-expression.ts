@@ -1,10 +1,12 @@
 // Translates a filter into a query on the index. It must agree with ../filter/where.ts, which
 // parity.test.ts checks.
 
+import { ATTACHED_MODULE } from "../../entry";
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
 import type { Scope, Slice } from "../filter/scope";
-import { actionForms, addressForms } from "../filter/stored-forms";
-import type { UserIds } from "../filter/where";
+import type { Source, Sources } from "../filter/source";
+import { actionForms, addressForms, lowerAscii } from "../filter/stored-forms";
+import type { Lookups } from "../filter/where";
 import { fold, wordsOf } from "../filter/words";
 import { allOf, anyOf, has, hasStart, not, inexact, type Expression } from "./expression";
 import { FACTS, historyOf, ownEntriesOf } from "./terms";
@@ -26,16 +28,31 @@ const isUnder =
   (path: string): Expression =>
     anyOf([has(fact + path), hasStart(`${fact}${path}.`)]);
 
-const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expression> = {
+function sourceExpression(
+  source: Source | undefined,
+  { ownModules }: Sources,
+): Expression | undefined {
+  if (!source) return undefined;
+  const isOwn = anyOf(ownModules.map(is(FACTS.moduleAsWritten)));
+  return source === "trailbook" ? isOwn : not(isOwn);
+}
+
+/** `term` is about `type`, and is narrowed to the source that the type means, if it is shared. */
+function ofType(term: Expression, type: string | undefined, sources: Sources): Expression {
+  const source = sourceExpression(sources.byType.get(type ?? ""), sources);
+  return source ? allOf([term, source]) : term;
+}
+
+const MATCHERS: Record<Criterion, (value: string, lookups: Lookups) => Expression> = {
   workspace_id: is(FACTS.workspace),
   module: isUnder(FACTS.module),
-  resource_type: is(FACTS.type),
+  resource_type: (type, { sources }) => ofType(has(FACTS.type + lowerAscii(type)), type, sources),
   resource_id: (id) => hasStart(FACTS.record + historyOf(id)),
   action: (action) => anyOf(actionForms(action).map(is(FACTS.action))),
   event: (event) =>
     event.endsWith("*") ? hasStart(FACTS.event + event.slice(0, -1)) : has(FACTS.event + event),
   actor_type: is(FACTS.actorType),
-  actor: (actor, userIds) =>
+  actor: (actor, { userIds }) =>
     anyOf([
       ...[FACTS.user, FACTS.impersonator].map((fact) => has(fact + (userIds.get(actor) ?? actor))),
       ...[FACTS.email, FACTS.userName].map((fact) => has(fact + actor.toLowerCase())),
@@ -52,6 +69,7 @@ const MATCHERS: Record<Criterion, (value: string, userIds: UserIds) => Expressio
 function sliceExpression({ modules, workspaceIds, actorIds, records }: Slice): Expression {
   return allOf([
     records && anyOf(records.ids.map((id) => has(FACTS.record + ownEntriesOf(id, records.type)))),
+    records && not(has(FACTS.moduleAsWritten + ATTACHED_MODULE)),
     actorIds && anyOf(actorIds.map(is(FACTS.user))),
     workspaceIds && anyOf(workspaceIds.map(is(FACTS.workspace))),
     modules && anyOf(modules.map(isUnder(FACTS.moduleAsWritten))),
@@ -63,7 +81,7 @@ export function toExpression(
   organizationId: string,
   scope: Scope,
   filter: Filter,
-  userIds: UserIds,
+  lookups: Lookups,
 ): Expression {
   const { resource_id: ids, resource_type: types } = filter;
   const rest = ids ? { ...filter, resource_id: undefined, resource_type: undefined } : filter;
@@ -72,15 +90,18 @@ export function toExpression(
     ids &&
       anyOf(
         ids.flatMap((id) =>
-          (types ?? [undefined]).map((type) => hasStart(FACTS.record + historyOf(id, type))),
+          (types ?? [undefined]).map((type) =>
+            ofType(hasStart(FACTS.record + historyOf(id, type)), type, lookups.sources),
+          ),
         ),
       ),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];
       const some = (values: string[]): Expression =>
-        anyOf(values.map((value) => MATCHERS[name](value, userIds)));
+        anyOf(values.map((value) => MATCHERS[name](value, lookups)));
       return [wanted && some(wanted), unwanted && not(some(unwanted))];
     }),
+    sourceExpression(filter.source, lookups.sources),
     filter.self && has(FACTS.self),
     slices && anyOf(slices.map(sliceExpression)),
   ]);

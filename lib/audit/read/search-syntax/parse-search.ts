@@ -61,7 +61,7 @@ function partsOf(term: Term, draft: Draft, names: Names): Draft {
   const parameter = isNegated ? `not_${known.parameter}` : known.parameter;
   if (!Object.hasOwn(filterSchema.shape, parameter))
     throw new QueryError(`"${qualifier}:" cannot be negated.`);
-  if (!["from", "tz", "self"].includes(parameter))
+  if (!["from", "tz", "self", "source"].includes(parameter))
     return added(parameter, idOf(value, names[known.parameter], qualifier));
 
   const parts = parameter === "from" ? dateParts(value) : { [parameter]: value };

@@ -27,6 +27,10 @@ export const QUALIFIERS = new Map<string, Qualifier>(
       help: "user, api_key, system, database or external",
       hasValues: true,
     },
+    source: {
+      parameter: "source",
+      help: "application, or trailbook for its own users and settings",
+    },
     self: { parameter: "self", help: "true: the actor did it to themselves" },
     org: { parameter: "organization_id", help: "For super admins: an organization, or all" },
     user_id: { parameter: "user_id", help: "The actor's id" },

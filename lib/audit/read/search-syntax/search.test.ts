@@ -44,6 +44,7 @@ const PARAMETERS = {
     ),
   ),
   organization_id: some(place),
+  source: fc.constantFrom("application", "trailbook"),
   self: fc.constant("true"),
   last: fc.constantFrom("30m", "7D"),
   from: bound,

@@ -33,6 +33,7 @@ export default async function HistoryPage({
     filterSchema.safeParse({
       resource_type: [type],
       resource_id: [id],
+      source: address.get("source") ?? undefined,
       organization_id: [organizationId],
     }).data ?? notFound();
   const reader = await findReader(viewer, filter);
@@ -50,7 +51,12 @@ export default async function HistoryPage({
       back={{ href: FEED_PATH, label: "Audit Logs" }}
     >
       <Suspense fallback={<Skeleton rows={4} />}>
-        <ActivityPanel resourceType={type} resourceId={id} organizationId={organizationId} />
+        <ActivityPanel
+          resourceType={type}
+          resourceId={id}
+          organizationId={organizationId}
+          source={filter.source}
+        />
       </Suspense>
     </Page>
   );
