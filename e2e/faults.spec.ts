@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { startReceiver } from "../lib/admin/streams/testing/receiver";
+import { startReceiver } from "../lib/audit/streams/testing/receiver";
 import { expect, test as base } from "./support/fixtures";
 import { callAction } from "./support/http";
 import { Installation } from "./support/installation";

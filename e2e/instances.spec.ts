@@ -7,7 +7,7 @@ import { createDb } from "../lib/db/client";
 import { createPool } from "../lib/db/connect";
 import { prepareDatabase } from "../lib/db/prepare-database";
 import { startPgBouncer } from "../lib/db/testing/pgbouncer";
-import { startReceiver } from "../lib/admin/streams/testing/receiver";
+import { startReceiver } from "../lib/audit/streams/testing/receiver";
 import { expect } from "./support/fixtures";
 import { callAction, listEntries, trySignIn } from "./support/http";
 import { Installation } from "./support/installation";

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { withConnection } from "../lib/db/connect";
-import { startReceiver } from "../lib/admin/streams/testing/receiver";
+import { startReceiver } from "../lib/audit/streams/testing/receiver";
 import { expect } from "./support/fixtures";
 import { callAction, expectError, listEntries, trySignIn } from "./support/http";
 import { testWithServer } from "./support/own-server";

@@ -1,5 +1,5 @@
 import { Webhook } from "standardwebhooks";
-import { startReceiver } from "../lib/admin/streams/testing/receiver";
+import { startReceiver } from "../lib/audit/streams/testing/receiver";
 import { withConnection } from "../lib/db/connect";
 import { test as base, expect } from "./support/fixtures";
 import { expectError, listEntries } from "./support/http";

@@ -6,7 +6,7 @@ import type { Entry } from "@/lib/audit/entry";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
 import type { Source } from "@/lib/audit/read/filter/source";
 import type { Outcome } from "@/lib/forms/form";
-import type { UndoPreview } from "@/lib/forms/undo/undo-plan";
+import type { UndoPreview } from "@/lib/audit/undo/preview";
 
 /** An entry, with what this viewer can do from it. */
 export interface EntryView {

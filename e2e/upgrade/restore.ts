@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:cr
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { brotliDecompressSync } from "node:zlib";
-import { startReceiver } from "../../lib/admin/streams/testing/receiver";
+import { startReceiver } from "../../lib/audit/streams/testing/receiver";
 import { withConnection } from "../../lib/db/connect";
 import { openEmbedded } from "../../lib/db/embedded/open-embedded";
 import { openThrowaway } from "../../lib/db/embedded/open-throwaway";

@@ -7,7 +7,7 @@ import { forgetExpiredSessions } from "../access/sessions";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
-import { Courier } from "../admin/streams/deliver";
+import { Courier } from "../audit/streams/deliver";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";

@@ -4,7 +4,7 @@ import { ArrowRight, Undo2 } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { toast } from "sonner";
 import type { Entry } from "@/lib/audit/entry";
-import type { UndoPreview, UndoStep } from "@/lib/forms/undo/undo-plan";
+import type { UndoPreview, UndoStep } from "@/lib/audit/undo/preview";
 import { useOutcome } from "../../forms/use-outcome";
 import { Button } from "../../ui/button";
 import { Dialog } from "../../ui/dialog";

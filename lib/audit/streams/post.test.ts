@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { startReceiver } from "../../admin/streams/testing/receiver";
+import { startReceiver } from "./testing/receiver";
 import { post } from "./post";
 
 const receiver = await startReceiver();

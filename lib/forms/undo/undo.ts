@@ -11,9 +11,9 @@ import type { Outcome } from "../form";
 import { RESOURCES } from "../../admin/registry";
 import { permissionFor, type Call, type Resource } from "../resource";
 import { claim, transact } from "../write-records";
-import { planRestore } from "./plan-restore";
-import { planRevert } from "./plan-revert";
-import type { UndoPlan, UndoPreview } from "./undo-plan";
+import { planRestore } from "../../audit/undo/plan-restore";
+import { planRevert } from "../../audit/undo/plan-revert";
+import type { UndoPlan, UndoPreview } from "../../audit/undo/preview";
 
 function resourceOf(viewer: Viewer, entry: Entry): Resource | undefined {
   const isChange = entry.operation !== null && entry.operation !== "insert";

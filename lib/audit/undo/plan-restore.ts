@@ -1,13 +1,13 @@
 import type { Viewer } from "../../access/viewer";
 import { withIntent } from "../../../packages/prisma/src/context";
-import { fieldLabel, valueText } from "../../audit/describe/changes";
-import type { Change, Entry } from "../../audit/entry";
-import { RecordState } from "../../audit/read/past-state/record-state";
+import { fieldLabel, valueText } from "../describe/changes";
+import type { Change, Entry } from "../entry";
+import { RecordState } from "../read/past-state/record-state";
 import type { Transaction } from "../../db/client";
-import type { Resource, Values } from "../resource";
-import { insertRow } from "../write-records";
-import { columnOf, fieldOfColumn, missingRecords, NOT_KEPT, toFormValue } from "./trail-values";
-import type { UndoPlan, UndoStep } from "./undo-plan";
+import type { Resource, Values } from "../../forms/resource";
+import { insertRow } from "../../forms/write-records";
+import { columnOf, fieldOfColumn, missingRecords, NOT_KEPT, toFormValue } from "../../forms/undo/form-record";
+import type { UndoPlan, UndoStep } from "./preview";
 
 /** `lists` are the changes by which the record's own lists were emptied as it went. */
 export async function planRestore(

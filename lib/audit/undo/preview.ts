@@ -1,4 +1,4 @@
-import type { Outcome } from "../form";
+import type { Outcome } from "../../forms/form";
 
 /** What undoing would do to one field. */
 export interface UndoStep {

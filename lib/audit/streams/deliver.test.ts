@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { beforeEach, expect, onTestFinished, test } from "vitest";
-import { Sealer } from "../../audit/integrity/sealer";
+import { Sealer } from "../integrity/sealer";
 import { diagnose } from "../../db/diagnose";
 import { db, runtime } from "../../db/runtime";
 import { createTestDatabase } from "../../db/testing/test-database";

@@ -1,10 +1,10 @@
 import { Refusal } from "../../access/refusal";
-import type { Filter } from "../../audit/read/filter/filter";
-import { parseSearch } from "../../audit/read/search-syntax/parse-search";
-import { decryptCredential, encryptCredential } from "../../audit/streams/credentials";
-import { destinationFault, literalAddress } from "../../audit/streams/destination-rule";
-import { credentialFault, toMessage, type Payload } from "../../audit/streams/messages";
-import { post } from "../../audit/streams/post";
+import type { Filter } from "../read/filter/filter";
+import { parseSearch } from "../read/search-syntax/parse-search";
+import { decryptCredential, encryptCredential } from "./credentials";
+import { destinationFault, literalAddress } from "./destination-rule";
+import { credentialFault, toMessage, type Payload } from "./messages";
+import { post } from "./post";
 import type { Transaction } from "../../db/client";
 import type { LogStream } from "../../db/generated/client";
 import { runtime } from "../../db/runtime";

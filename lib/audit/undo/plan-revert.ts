@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { withIntent } from "../../../packages/prisma/src/context";
-import { fieldLabel, oldText, valueText } from "../../audit/describe/changes";
-import type { Change, Entry } from "../../audit/entry";
-import { isKept, RecordState } from "../../audit/read/past-state/record-state";
-import type { Call, Values } from "../resource";
-import { updateRow } from "../write-records";
+import { fieldLabel, oldText, valueText } from "../describe/changes";
+import type { Change, Entry } from "../entry";
+import { isKept, RecordState } from "../read/past-state/record-state";
+import type { Call, Values } from "../../forms/resource";
+import { updateRow } from "../../forms/write-records";
 import {
   columnOf,
   currentState,
@@ -12,8 +12,8 @@ import {
   missingRecords,
   NOT_KEPT,
   toFormValue,
-} from "./trail-values";
-import type { UndoPlan, UndoStep } from "./undo-plan";
+} from "../../forms/undo/form-record";
+import type { UndoPlan, UndoStep } from "./preview";
 
 const ALREADY = "It is back as it was already.";
 

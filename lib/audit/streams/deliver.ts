@@ -1,11 +1,11 @@
 import { scheduler } from "../../access/housekeeping";
 import { withActor } from "../../../packages/prisma/src/context";
-import type { Entry } from "../../audit/entry";
-import { readLog } from "../../audit/integrity/log-head";
-import { readSealed } from "../../audit/integrity/tail-entries";
+import type { Entry } from "../entry";
+import { readLog } from "../integrity/log-head";
+import { readSealed } from "../integrity/tail-entries";
 import type { LogStream, Prisma } from "../../db/generated/client";
 import { db, runtime } from "../../db/runtime";
-import { parseStreamFilter, send } from "./stream-settings";
+import { parseStreamFilter, send } from "./stream-filter";
 
 const BATCH_SIZE = 100;
 const BATCH_BYTES = 800_000;
