@@ -4,6 +4,7 @@ import { sealStatus } from "@/lib/audit/integrity/prove-entry";
 import { sourceForLink } from "@/lib/audit/read/filter/source";
 import { runtime } from "@/lib/db/runtime";
 import { recordLinks } from "@/lib/admin/record-links";
+import { availableResources } from "@/lib/admin/registry";
 import { mayUndo } from "@/lib/forms/undo/undo";
 import type { EntryView } from "../trail-actions";
 
@@ -13,7 +14,7 @@ export async function viewEntry(viewer: Viewer, id: string): Promise<EntryView> 
     entry,
     recordHref: (await recordLinks(viewer, [entry]))[entry.id],
     seal: await sealStatus(runtime().pool, entry),
-    mayUndo: mayUndo(viewer, entry),
+    mayUndo: mayUndo(availableResources(), viewer, entry),
     otherOrganization:
       entry.organization_id === viewer.actor.organizationId ? undefined : entry.organization_id,
     source: await sourceForLink(runtime().pool, entry),

@@ -1,12 +1,12 @@
+// Between the trail's columns and a resource's form.
+
 import type { Change, Json } from "../../audit/entry";
-import { fieldPath } from "../../audit/describe/changes";
 import { RecordState } from "../../audit/read/past-state/record-state";
+import type { ColumnValues, UndoTarget } from "../../audit/undo/undo-target";
 import type { Transaction } from "../../db/client";
 import { delegateOf } from "../delegate";
 import type { Field } from "../fields/field";
-import type { Resource } from "../resource";
-
-export const NOT_KEPT = "Its value was not kept.";
+import type { Resource, Values } from "../resource";
 
 const PLAIN_NUMBER = new Intl.NumberFormat("en-US", {
   useGrouping: false,
@@ -26,21 +26,41 @@ export async function currentState(
   return RecordState.of(row?.changes ?? []);
 }
 
-export function columnOf(change: Change): string {
-  return fieldPath(change.field)[0] ?? "";
+export function fieldNameOf(column: string): string {
+  return column.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase());
 }
 
-/** The form's field for a column of the trail, with its name. */
-export function fieldOfColumn(
-  resource: Resource,
-  column: string,
-): [name: string, field: Field | undefined] {
-  const name = column.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase());
-  return [name, Object.hasOwn(resource.fields, name) ? resource.fields[name] : undefined];
+function fieldOf({ fields }: Resource, column: string): Field | undefined {
+  const name = fieldNameOf(column);
+  return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }
 
-/** A value of the trail as the form would send it, so that it passes the form's validation. */
-export function toFormValue(field: Field, value: Json): Json {
+/** An undo may do to a record only what its form could. */
+export function formTarget(tx: Transaction, resource: Resource): UndoTarget {
+  return {
+    labelOf: (column) => fieldOf(resource, column)?.label,
+    whyNotUpdatable(column) {
+      const field = fieldOf(resource, column);
+      if (field && !field.editable) return undefined;
+      return "It cannot be edited. Use the buttons on the record's page.";
+    },
+    whyNotInsertable(column) {
+      const field = fieldOf(resource, column);
+      return field && field.editable !== "never" ? undefined : "It starts afresh.";
+    },
+    async missingReferences(column, ids) {
+      const model = fieldOf(resource, column)?.target;
+      if (!model || ids.length === 0) return [];
+      const found = await delegateOf(model, tx).findMany({
+        where: { id: { in: ids } },
+        select: { id: true },
+      });
+      return ids.filter((id) => !found.some((row) => row.id === id));
+    },
+  };
+}
+
+function toFormValue(field: Field, value: Json): Json {
   const kind = typeof field.control === "function" ? undefined : field.control.kind;
   if (kind === "date") return String(value ?? "").slice(0, 10);
   // String() would give a very small number an exponent, which no form takes.
@@ -49,16 +69,14 @@ export function toFormValue(field: Field, value: Json): Json {
   return field.read ? field.read(value) : value;
 }
 
-/** Those of `ids` that a field which refers to other records could no longer be set to. */
-export async function missingRecords(
-  tx: Transaction,
-  field: Field,
-  ids: string[],
-): Promise<string[]> {
-  if (!field.target || ids.length === 0) return [];
-  const found = await delegateOf(field.target, tx).findMany({
-    where: { id: { in: ids } },
-    select: { id: true },
-  });
-  return ids.filter((id) => !found.some((row) => row.id === id));
+/** The trail's values as the form would send them, so that they pass the form's validation. */
+export function toFormValues(resource: Resource, columns: ColumnValues): Values {
+  const values: Values = {};
+  for (const [column, content] of columns) {
+    const field = fieldOf(resource, column);
+    if (field)
+      values[fieldNameOf(column)] =
+        "ids" in content ? content.ids : toFormValue(field, content.value);
+  }
+  return values;
 }

@@ -1,9 +1,10 @@
 import { beforeEach, describe, expect, test } from "vitest";
+import { RESOURCES } from "../../admin/registry";
 import { createTestDatabase } from "../../db/testing/test-database";
 import { createTenant } from "./testing/tenant";
 import { mayUndo } from "./undo";
 
-await createTestDatabase();
+const { owner } = await createTestDatabase();
 let org, contact;
 beforeEach(async () => {
   org = await createTenant();
@@ -169,7 +170,10 @@ describe("the rules of an edit hold", () => {
   test.each(["contacts:read", "contacts:write"])("%s alone is not enough", async (permission) => {
     const viewer = await org.addViewer("Bo", ["audit_logs:read", permission]);
     const entry = await edit({ name: "Ada" });
-    expect([mayUndo(org.admin, entry), mayUndo(viewer, entry)]).toEqual([true, false]);
+    expect([mayUndo(RESOURCES, org.admin, entry), mayUndo(RESOURCES, viewer, entry)]).toEqual([
+      true,
+      false,
+    ]);
     const shown = await org.preview(entry);
     await expect(org.undo(entry, { viewer, shown })).rejects.toMatchObject({ status: 403 });
   });
@@ -213,3 +217,31 @@ describe("the rules of an edit hold", () => {
     await expect(org.undo(await org.latest({ id: org.admin.userId }))).rejects.toThrow(/no admin/);
   });
 });
+
+test.each([
+  ["update", (team) => org.change("team", team, { name: "Sales" })],
+  ["deletion", (team) => org.remove("team", team)],
+])(
+  "the %s of a row in an application's own table `team` is not undone in our team of that id",
+  async (_, write) => {
+    const team = await org.add("team", { name: "Billing" });
+    const ours = await write(team);
+    const theirs = { ...ours, id: crypto.randomUUID(), module: "database" };
+    await owner.query(
+      `insert into trailbook_audit.entries
+     select (jsonb_populate_record(entries, $2)).* from trailbook_audit.entries where id = $1`,
+      [ours.id, { id: theirs.id, module: theirs.module }],
+    );
+    const before = await org.read("team", team);
+
+    expect([ours, theirs].map((entry) => mayUndo(RESOURCES, org.admin, entry))).toEqual([
+      true,
+      false,
+    ]);
+    await expect(org.preview(theirs)).rejects.toThrow("can be undone");
+    await expect(org.undo(theirs, { shown: await org.preview(ours) })).rejects.toThrow(
+      "can be undone",
+    );
+    expect(await org.read("team", team)).toEqual(before);
+  },
+);

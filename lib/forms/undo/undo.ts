@@ -1,29 +1,42 @@
-import { createHash } from "node:crypto";
 import { readEntry } from "../../access/read-entry";
 import { Refusal } from "../../access/refusal";
 import { trailReader } from "../../access/trail-reader";
 import { can, demand, type Viewer } from "../../access/viewer";
-import { withActor } from "../../../packages/prisma/src/context";
-import type { Change, Entry } from "../../audit/entry";
+import { withActor, withIntent } from "../../../packages/prisma/src/context";
+import type { Change, Entry, Json } from "../../audit/entry";
 import { listEntries } from "../../audit/read/results/list-entries";
+import { planRestore } from "../../audit/undo/plan-restore";
+import { planRevert, revertedValues } from "../../audit/undo/plan-revert";
+import {
+  checkChoice,
+  toPreview,
+  type UndoChoice,
+  type UndoPlan,
+  type UndoPreview,
+} from "../../audit/undo/preview";
 import { commandPermission, commandsOf } from "../commands";
 import type { Outcome } from "../form";
-import { RESOURCES } from "../../admin/registry";
 import { permissionFor, type Call, type Resource } from "../resource";
-import { claim, transact } from "../write-records";
-import { planRestore } from "../../audit/undo/plan-restore";
-import { planRevert } from "../../audit/undo/plan-revert";
-import type { UndoPlan, UndoPreview } from "../../audit/undo/preview";
+import { claim, insertRow, transact, updateRow } from "../write-records";
+import { currentState, fieldNameOf, formTarget, toFormValues } from "./form-record";
 
-function resourceOf(viewer: Viewer, entry: Entry): Resource | undefined {
+interface FormUndo extends UndoPlan {
+  /** Writes the given fields through the resource's form. */
+  apply(fields: string[]): Promise<Outcome | void>;
+}
+
+function resourceOf(resources: Resource[], viewer: Viewer, entry: Entry): Resource | undefined {
   const isChange = entry.operation !== null && entry.operation !== "insert";
   if (!isChange || entry.organization_id !== viewer.actor.organizationId) return undefined;
-  return RESOURCES.find(({ type }) => type === entry.resource_type);
+  // The type alone is not enough: an application's own table may be called `user` or `team` too.
+  return resources.find(
+    ({ type, module }) => type === entry.resource_type && module === entry.module,
+  );
 }
 
 /** Whether to offer it. What exactly can be done shows in the preview. */
-export function mayUndo(viewer: Viewer, entry: Entry): boolean {
-  const resource = resourceOf(viewer, entry);
+export function mayUndo(resources: Resource[], viewer: Viewer, entry: Entry): boolean {
+  const resource = resourceOf(resources, viewer, entry);
   return (
     resource !== undefined &&
     (["read", "write"] as const).every((verb) => can(viewer, permissionFor(resource, verb)))
@@ -39,7 +52,40 @@ async function listsLostWith(viewer: Viewer, deletion: Entry): Promise<Change[]>
     .flatMap(({ changes }) => changes);
 }
 
-function planUntrash(call: Call): UndoPlan {
+async function restoreDeleted(
+  { tx, viewer, resource }: Omit<Call, "row">,
+  entry: Entry,
+  lists: Change[],
+): Promise<FormUndo> {
+  const { values, ...plan } = await planRestore(formTarget(tx, resource), [
+    ...entry.changes,
+    ...lists,
+  ]);
+  return {
+    ...plan,
+    apply: () =>
+      withIntent({ action: "restored" }, () =>
+        insertRow(tx, viewer, resource, toFormValues(resource, values), entry.resource_id),
+      ),
+  };
+}
+
+async function revertUpdate(call: Call, entry: Entry): Promise<FormUndo> {
+  const { tx, resource, row } = call;
+  const now = await currentState(tx, entry.organization_id, entry.resource_type, entry.resource_id);
+  return {
+    ...(await planRevert(formTarget(tx, resource), now, entry.changes)),
+    apply(fields) {
+      const chosen = entry.changes.filter(({ field }) => fields.includes(field));
+      const values = revertedValues(now, chosen, (column) => row[fieldNameOf(column)] as Json);
+      return withIntent({ action: "reverted" }, () =>
+        updateRow(call, toFormValues(resource, values)),
+      );
+    },
+  };
+}
+
+function restoreFromTrash(call: Call): FormUndo {
   const restore = commandsOf(call.resource).get("restore");
   if (!restore?.applies?.(call.row, call.viewer))
     throw new Refusal(`This ${call.resource.singular} has been restored already.`);
@@ -54,12 +100,13 @@ function planUntrash(call: Call): UndoPlan {
 
 /** Works out the plan and hands it to `use`, in one transaction that holds the record. */
 async function withPlan<Result>(
+  resources: Resource[],
   viewer: Viewer,
   entryId: string,
-  use: (plan: UndoPlan, preview: UndoPreview) => Promise<Result>,
+  use: (plan: FormUndo) => Promise<Result>,
 ): Promise<Result> {
   const entry = await readEntry(viewer, entryId);
-  const resource = resourceOf(viewer, entry);
+  const resource = resourceOf(resources, viewer, entry);
   if (!resource)
     throw new Refusal(
       "Only an update or a deletion of one of this organization's records can be undone.",
@@ -72,44 +119,41 @@ async function withPlan<Result>(
   return withActor({ ...viewer, actor }, () =>
     transact(viewer, resource, async (tx) => {
       const call = await claim(tx, viewer, resource, entry.resource_id);
-      let plan: UndoPlan;
+      let plan: FormUndo;
       if (entry.operation === "delete") {
         if (call) throw new Refusal(`This ${resource.singular} has been restored already.`);
-        plan = await planRestore({ tx, viewer, resource }, entry, lists);
+        plan = await restoreDeleted({ tx, viewer, resource }, entry, lists);
       } else if (!call) {
         throw new Refusal(
           `This ${resource.singular} has been deleted. Restore it from its deletion first.`,
         );
       } else if (entry.action === "deleted") {
-        plan = planUntrash(call);
+        plan = restoreFromTrash(call);
       } else {
         const lock = resource.lockedBecause?.(call.row, viewer);
         if (lock) throw new Refusal(lock, 403);
-        plan = await planRevert(call, entry);
+        plan = await revertUpdate(call, entry);
       }
-      const { kind, steps, note } = plan;
-      const fingerprint = createHash("sha256").update(JSON.stringify(steps)).digest("hex");
-      return use(plan, { kind, steps, note, fingerprint });
+      return use(plan);
     }),
   );
 }
 
-export function previewUndo(viewer: Viewer, entryId: string): Promise<UndoPreview> {
-  return withPlan(viewer, entryId, async (_, preview) => preview);
+export function previewUndo(
+  resources: Resource[],
+  viewer: Viewer,
+  entryId: string,
+): Promise<UndoPreview> {
+  return withPlan(resources, viewer, entryId, async (plan) => toPreview(plan));
 }
 
-/** `fields` are those to revert. One that has changed since is overwritten only by being named here. */
 export function undo(
+  resources: Resource[],
   viewer: Viewer,
-  { entryId, fields, fingerprint }: { entryId: string; fields: string[]; fingerprint: string },
+  { entryId, ...choice }: UndoChoice & { entryId: string },
 ): Promise<Outcome> {
-  return withPlan(viewer, entryId, async (plan, preview) => {
-    if (preview.fingerprint !== fingerprint)
-      throw new Refusal("The record has changed since this preview. Open it again.");
-    const isPossible = (field: string): boolean =>
-      plan.steps.some((step) => step.field === field && step.status !== "impossible");
-    if (plan.kind === "revert" && (fields.length === 0 || !fields.every(isPossible)))
-      throw new Refusal("Choose the fields to revert.");
-    return { reveal: (await plan.apply(fields))?.reveal };
+  return withPlan(resources, viewer, entryId, async (plan) => {
+    checkChoice(plan, choice);
+    return { reveal: (await plan.apply(choice.fields))?.reveal };
   });
 }

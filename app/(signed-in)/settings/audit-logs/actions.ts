@@ -4,6 +4,7 @@ import { z } from "zod";
 import { viewEntry } from "@/components/audit/entry/view-entry";
 import { action } from "@/lib/access/action";
 import * as views from "@/lib/access/saved-views";
+import { availableResources } from "@/lib/admin/registry";
 import { storableText } from "@/lib/forms/fields/field";
 import * as undoing from "@/lib/forms/undo/undo";
 
@@ -17,7 +18,7 @@ export const loadEntry = action(
 
 export const previewUndo = action(
   { permission: "signed in", input: entryId, keepsPage: true },
-  (id, viewer) => undoing.previewUndo(viewer, id),
+  (id, viewer) => undoing.previewUndo(availableResources(), viewer, id),
 );
 
 export const undo = action(
@@ -25,7 +26,7 @@ export const undo = action(
     permission: "signed in",
     input: z.object({ entryId, fields: z.array(z.string()), fingerprint: z.string() }),
   },
-  (input, viewer) => undoing.undo(viewer, input),
+  (input, viewer) => undoing.undo(availableResources(), viewer, input),
 );
 
 export const saveView = action(

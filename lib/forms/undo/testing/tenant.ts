@@ -3,6 +3,7 @@ import { ADMIN_ROLE } from "../../../access/permissions";
 import { PERMISSIONS } from "../../../demo/permissions";
 import { trailReader } from "../../../access/trail-reader";
 import { actAs, loadViewer } from "../../../access/viewer";
+import { RESOURCES } from "../../../admin/registry";
 import { withActor } from "../../../../packages/prisma/src/context";
 import { listEntries } from "../../../audit/read/results/list-entries";
 import { db } from "../../../db/runtime";
@@ -30,7 +31,8 @@ export async function createTenant() {
     return entries.find((entry) => entry.resource_id === id);
   }
 
-  const preview = (entry, viewer = admin) => actAs(viewer, () => previewUndo(viewer, entry.id));
+  const preview = (entry, viewer = admin) =>
+    actAs(viewer, () => previewUndo(RESOURCES, viewer, entry.id));
 
   return {
     admin,
@@ -52,7 +54,9 @@ export async function createTenant() {
     async undo(entry, { viewer = admin, fields, shown } = {}) {
       const { steps, fingerprint } = shown ?? (await preview(entry, viewer));
       fields ??= steps.filter(({ status }) => status === "ready").map(({ field }) => field);
-      return actAs(viewer, () => undo(viewer, { entryId: entry.id, fields, fingerprint }));
+      return actAs(viewer, () =>
+        undo(RESOURCES, viewer, { entryId: entry.id, fields, fingerprint }),
+      );
     },
   };
 }
