@@ -5,18 +5,50 @@ import { consume } from "../access/rate-limit";
 import { Refusal } from "../access/refusal";
 import { countOf } from "../audit/describe/words";
 import { readLog } from "../audit/integrity/log-head";
-import { newSigningSecret } from "../audit/streams/messages";
+import { encryptCredential } from "../audit/streams/credentials";
+import { destinationFault, literalAddress } from "../audit/streams/destination-rule";
+import { credentialFault, newSigningSecret } from "../audit/streams/messages";
+import { send } from "../audit/streams/send";
+import { parseStreamFilter } from "../audit/streams/stream-filter";
+import type { Transaction } from "../db/client";
 import { runtime } from "../db/runtime";
 import { change, transition } from "../forms/commands";
 import { select, status, toggle } from "../forms/fields/choices";
 import { filledOrNull } from "../forms/fields/field";
 import { endDate, longText, secret, text, url } from "../forms/fields/text";
 import { defineResource, type Values } from "../forms/resource";
-import { checkAddress, parseStreamFilter, protectCredential, send } from "../audit/streams/stream-filter";
 
 const TESTS = { max: 20, windowMinutes: 1 };
 const shown = { editable: "never" } as const;
 const tryNow = (): Values => ({ failures: 0, nextAttemptAt: new Date() });
+
+async function checkFilter(tx: Transaction, line: string | null): Promise<void> {
+  const workspaces = line ? await tx.workspace.findMany({ select: { id: true, name: true } }) : [];
+  const parsed = parseStreamFilter(line, workspaces);
+  if ("fault" in parsed) throw Refusal.ofField("filter", parsed.fault);
+}
+
+/** Only what can be told without asking DNS. A name is checked on every delivery, as it can change. */
+function checkAddress(address: string): void {
+  const url = new URL(address);
+  const { streamRanges } = runtime().options;
+  const literal = literalAddress(url);
+  const plainText =
+    url.protocol === "http:" && streamRanges.length === 0
+      ? "The address must start with https://."
+      : undefined;
+  const fault = literal ? destinationFault(url, [literal], streamRanges) : plainText;
+  if (fault) throw Refusal.ofField("url", fault);
+}
+
+function protectCredential(
+  { kind, url }: { kind: string; url: string },
+  credential: string,
+): string {
+  const fault = credentialFault(kind, credential);
+  if (fault) throw Refusal.ofField("credential", fault);
+  return encryptCredential(runtime().secret, credential, url);
+}
 
 export const logStreams = defineResource({
   model: "LogStream",
@@ -73,7 +105,7 @@ export const logStreams = defineResource({
       credential: string | null;
     };
     checkAddress(stream.url);
-    await parseStreamFilter(tx, stream.filter);
+    await checkFilter(tx, stream.filter);
     const generated =
       stream.kind === "webhook" && !stream.credential ? newSigningSecret() : undefined;
     const { epoch, size } = await readLog(runtime().pool, viewer.actor.organizationId);
@@ -95,7 +127,7 @@ export const logStreams = defineResource({
   async onUpdate(data, row, tx) {
     const stream = { ...row, ...(data as Partial<typeof row>) };
     checkAddress(stream.url);
-    await parseStreamFilter(tx, stream.filter);
+    await checkFilter(tx, stream.filter);
     if ("credential" in data)
       return { ...tryNow(), credential: protectCredential(stream, String(data.credential ?? "")) };
     if (new URL(stream.url).origin === new URL(row.url).origin) return tryNow();
@@ -111,9 +143,15 @@ export const logStreams = defineResource({
       async run({ row }) {
         if (!(await consume({ ...TESTS, key: ["stream test", row.organizationId] })))
           throw new Refusal("Too many tests. Wait a minute.", 429);
-        await send(row, { test: `Sent at ${new Date().toISOString()}` }).catch((error: Error) => {
-          throw new Refusal(error.message);
-        });
+        const settings = {
+          secret: runtime().secret,
+          allowedRanges: runtime().options.streamRanges,
+        };
+        await send(settings, row, { test: `Sent at ${new Date().toISOString()}` }).catch(
+          (error: Error) => {
+            throw new Refusal(error.message);
+          },
+        );
       },
     },
     pause: transition({

@@ -5,9 +5,10 @@ import { endLapsedImpersonations } from "../access/impersonation";
 import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
+import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
-import { Courier } from "../audit/streams/deliver";
+import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";
@@ -37,10 +38,11 @@ export async function runJobs(
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
-  const courier = new Courier(stop);
-  const deliverStreams = (): Promise<void> => courier.dispatch();
+  const { pool, secret, options } = runtime();
+  const streams = new StreamDispatcher({ pool, secret, allowedRanges: options.streamRanges, stop });
+  const deliverStreams = (): Promise<void> => streams.dispatch();
   await Promise.all([
-    repeat(deliverStreams, STREAMS_MS, stop).then(() => courier.idle()),
+    repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),

@@ -5,7 +5,8 @@ import { diagnose } from "../../db/diagnose";
 import { db, runtime } from "../../db/runtime";
 import { createTestDatabase } from "../../db/testing/test-database";
 import { as, Tenant } from "../../forms/testing/tenant";
-import { backoffMs, Courier } from "./deliver";
+import { backoffMs } from "./deliver";
+import { StreamDispatcher } from "./dispatcher";
 import { startReceiver } from "./testing/receiver";
 
 const { owner, ownerUrl } = await createTestDatabase();
@@ -16,12 +17,17 @@ beforeEach(async () => {
   await owner.query("delete from trailbook.log_streams");
 });
 
-/** Each call is a courier that remembers nothing, as after a restart. */
-async function deliver(stop = new AbortController().signal) {
+function newDispatcher(stop = new AbortController().signal) {
+  const { pool, secret, options } = runtime();
+  return new StreamDispatcher({ pool, secret, allowedRanges: options.streamRanges, stop });
+}
+
+/** Each call is a dispatcher that remembers nothing, as after a restart. */
+async function deliver(stop) {
   await sealer.drain();
-  const courier = new Courier(stop);
-  await courier.dispatch();
-  await courier.idle();
+  const dispatcher = newDispatcher(stop);
+  await dispatcher.dispatch();
+  await dispatcher.idle();
 }
 
 async function setUp(values = {}) {
@@ -65,6 +71,20 @@ test("a webhook gets its organization's matching entries, signed", async () => {
     await org.entries({ resource_type: ["contact"] }),
   );
   expect(receiver.names()).toEqual(["Zoë"]);
+});
+
+test("a filter's workspace is the stream's own organization's, and one that is gone is an error", async () => {
+  const { receiver, org, save, row, add } = await setUp();
+  await (await Tenant.create()).add("workspace", { name: "North" });
+  const north = await org.add("workspace", { name: "North" });
+  await save({ filter: "type:contact workspace:North" });
+  await org.add("contact", { name: "Inside", workspaceId: north });
+  await add("Outside");
+  await deliver();
+  expect(receiver.names()).toEqual(["Inside"]);
+  await org.change("workspace", north, { name: "South" });
+  await deliver();
+  expect((await row()).lastError).toContain("North");
 });
 
 test("Splunk gets one event per entry at its collector, with the token", async () => {
@@ -135,12 +155,14 @@ test("a killed instance's stream is taken over once its lease ends", async () =>
   expect(receiver.names()).toEqual(["A"]);
 });
 
-test("two couriers send each entry once, in order", async () => {
+test("two dispatchers send each entry once, in order", async () => {
   const { receiver, add } = await setUp();
   await add(...numbered(250));
   await sealer.drain();
-  const couriers = [1, 2].map(() => new Courier(new AbortController().signal));
-  await Promise.all(couriers.map((courier) => courier.dispatch().then(() => courier.idle())));
+  const dispatchers = [1, 2].map(() => newDispatcher());
+  await Promise.all(
+    dispatchers.map((dispatcher) => dispatcher.dispatch().then(() => dispatcher.idle())),
+  );
   expect(receiver.names()).toEqual(numbered(250));
 });
 

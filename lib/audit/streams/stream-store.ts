@@ -1,0 +1,121 @@
+// What delivery reads and writes in the table of streams.
+
+import type { Pool, QueryResult, QueryResultRow } from "pg";
+import { withActor } from "../../../packages/prisma/src/context";
+import { carryActor } from "../shared/as-actor";
+import { inPoolTransaction } from "../shared/in-transaction";
+import { sql, verbatim, type Sql } from "../shared/sql";
+import type { Destination } from "./messages";
+
+/** Longer than a delivery can take. After a kill, this is how long the stream waits for another instance. */
+const LEASE_MS = 40_000;
+export const CHECKPOINT_EVERY_MS = 60_000;
+
+export interface StreamKey {
+  id: string;
+  organization_id: string;
+}
+
+/** The columns that delivery changes. */
+export interface Progress {
+  /** The log's epoch, and the position in it of the next entry to send. */
+  epoch: number;
+  position: number;
+  checkpoint_size: number;
+  checkpoint_sent_at: Date | null;
+  delivered_at: Date | null;
+  failures: number;
+  last_error: string | null;
+  next_attempt_at: Date;
+}
+
+export interface LeasedStream extends StreamKey, Destination, Progress {
+  filter: string | null;
+  sends_checkpoints: boolean;
+  generation: number;
+  leased_until: Date;
+}
+
+/** The table is audited, so a write names its actor, though these columns make no entry. */
+function write<Row extends QueryResultRow>(
+  pool: Pool,
+  { organization_id: organizationId }: StreamKey,
+  statement: Sql,
+): Promise<QueryResult<Row>> {
+  return withActor({ actor: { type: "system", name: "Stream delivery", organizationId } }, () =>
+    inPoolTransaction(pool, async (client) => {
+      await carryActor(client);
+      return client.query<Row>(statement.toQuery());
+    }),
+  );
+}
+
+/** The streams that have something to send and may send it now, longest waiting first. */
+export async function dueStreams(pool: Pool, onlyId?: string): Promise<StreamKey[]> {
+  const { rows } = await pool.query<StreamKey>(
+    `select id, organization_id from trailbook.log_streams streams
+     join (select organization_id collate "default", epoch as log_epoch, checkpoint_size as size from trailbook_audit.logs) logs using (organization_id)
+     where status = 'active' and next_attempt_at <= $1 and leased_until <= $1 and ($3::uuid is null or id = $3)
+       and (position < size or epoch <> log_epoch
+         or sends_checkpoints and checkpoint_size < size and coalesce(checkpoint_sent_at <= $2, true))
+     order by next_attempt_at`,
+    [new Date(), new Date(Date.now() - CHECKPOINT_EVERY_MS), onlyId],
+  );
+  return rows;
+}
+
+/** Keeps other instances away from a stream. Undefined if one has it, or it is no longer due. */
+export async function leaseStream(pool: Pool, key: StreamKey): Promise<LeasedStream | undefined> {
+  const now = new Date();
+  const { rows } = await write<LeasedStream>(
+    pool,
+    key,
+    sql`update trailbook.log_streams set leased_until = ${new Date(+now + LEASE_MS)}
+        where organization_id = ${key.organization_id} and id = ${key.id}
+          and status = 'active' and next_attempt_at <= ${now} and leased_until <= ${now}
+        returning id, organization_id, kind, format, url, credential, filter, sends_checkpoints, generation,
+          epoch, position::float8, checkpoint_size::float8, checkpoint_sent_at, delivered_at,
+          failures, last_error, next_attempt_at, leased_until`,
+  );
+  return rows[0];
+}
+
+/** Saves a delivery's progress and ends the lease. */
+export async function releaseStream(
+  pool: Pool,
+  stream: LeasedStream,
+  progress: Partial<Progress>,
+): Promise<void> {
+  const release = sql`leased_until = ${new Date(0)}`;
+  const assignments = Object.entries(progress).reduce(
+    (earlier, [column, value]) => sql`${earlier}, ${verbatim(column)} = ${value}`,
+    release,
+  );
+  const isStillLeased = sql`organization_id = ${stream.organization_id} and id = ${stream.id}
+    and leased_until = ${stream.leased_until}`;
+  // A replay that came in between has raised the generation, and keeps its position.
+  const { rowCount } = await write(
+    pool,
+    stream,
+    sql`update trailbook.log_streams set ${assignments}
+        where ${isStillLeased} and generation = ${stream.generation}`,
+  );
+  if (rowCount === 0)
+    await write(
+      pool,
+      stream,
+      sql`update trailbook.log_streams set ${release} where ${isStillLeased}`,
+    );
+}
+
+/** A stream's filter may name these. */
+export async function workspacesOf(
+  pool: Pool,
+  organizationId: string,
+): Promise<{ id: string; name: string }[]> {
+  const { rows } = await pool.query<{ id: string; name: string }>(
+    "select id, name from trailbook.workspaces where organization_id = $1",
+    [organizationId],
+  );
+  return rows;
+}
