@@ -3,7 +3,7 @@ import { toReadTrail } from "@/lib/access/route-checks";
 import { countSelection } from "@/lib/audit/read/results/count-entries";
 import { DEFAULT_LIMIT, entryPage, listSchema } from "@/lib/audit/read/results/list-entries";
 import { organizationsToRead } from "@/lib/audit/read/filter/scope";
-import { withSelection } from "@/lib/audit/read/results/selection";
+import { withSelection } from "@/lib/audit/read/results/open-selection";
 import { readRetention } from "@/lib/audit/retention/policy";
 
 export const GET = apiRoute(

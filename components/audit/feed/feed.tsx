@@ -17,7 +17,7 @@ import { ExportMenu } from "../export-menu";
 import { withQuery } from "../paths";
 import { RetentionNotice } from "../retention/retention-notice";
 import { FeedEntries } from "./feed-entries";
-import type { FeedProps } from "./feed-page";
+import type { FeedProps } from "./feed-props";
 import { FilterBar } from "./filter-bar";
 import { FilterProvider } from "./filter-state";
 import { HistogramChart } from "./histogram-chart";

@@ -7,7 +7,7 @@ import { listSchema } from "@/lib/audit/read/results/list-entries";
 import { listRequests, type GroupedPage } from "@/lib/audit/read/results/list-requests";
 import { parseParameters } from "@/lib/audit/read/filter/parameters";
 import type { Reader } from "@/lib/audit/read/filter/reader";
-import { withSelection } from "@/lib/audit/read/results/selection";
+import { withSelection } from "@/lib/audit/read/results/open-selection";
 import { timeRange } from "@/lib/audit/read/filter/time-range";
 import { toParameters } from "@/lib/audit/read/filter/to-parameters";
 import { readRetention, type Retention } from "@/lib/audit/retention/policy";
@@ -16,7 +16,7 @@ import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { db } from "@/lib/db/runtime";
 import { recordLinks } from "@/lib/admin/record-links";
 import { viewerZone } from "../../ui/read-preferences";
-import type { FeedProps } from "./feed-page";
+import type { FeedProps } from "./feed-props";
 import type { Watch } from "./live-updates";
 
 /** An entry is stamped before it commits. One that commits within this long is still noticed. */

@@ -3,7 +3,8 @@ import type { AuditEvent } from "../../../packages/prisma/src/middleware";
 import { filterSchema } from "../read/filter/filter";
 import type { Reader } from "../read/filter/reader";
 import { organizationsToRead } from "../read/filter/scope";
-import { FORMAT_NAMES, FORMATS, type Format, type Origin } from "./formats";
+import type { Origin } from "./export-job";
+import { FORMAT_NAMES, FORMATS, type Format } from "./formats";
 import { openSnapshot } from "./open-snapshot";
 
 export const exportSchema = filterSchema.extend({

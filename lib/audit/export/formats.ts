@@ -1,32 +1,14 @@
 import type { Entry } from "../entry";
 import { openBundle } from "../integrity/open-bundle";
-import type { Queryable } from "../integrity/stored-tree";
-import type { Vault } from "../integrity/vault";
-import type { Filter } from "../read/filter/filter";
-import { oneOrganization, type Scope } from "../read/filter/scope";
+import { oneOrganization } from "../read/filter/scope";
 import { toParameters } from "../read/filter/to-parameters";
-import type { Names } from "../read/search-syntax/qualifiers";
 import { ReusableBuffer } from "./reusable-buffer";
-import { csvFormat, type CsvOptions } from "./csv";
+import { csvFormat } from "./csv";
+import type { ExportJob } from "./export-job";
 import { toOcsf } from "./ocsf";
 import type { Snapshot } from "./open-snapshot";
 import { openReport } from "./pdf/open-report";
 import { streamChunks, streamExport, type ExportFormat } from "./stream-export";
-
-/** What a report says of itself that the trail cannot tell. */
-export interface Origin {
-  author: string;
-  /** The names of organizations and workspaces. */
-  names: Names;
-  /** Where proofs come from, for a bundle. */
-  log?: { database: Queryable; vault: Vault };
-}
-
-export interface ExportJob extends CsvOptions, Origin {
-  filter: Filter;
-  scope: Scope;
-  madeAt: Date;
-}
 
 export interface Format {
   contentType: string;

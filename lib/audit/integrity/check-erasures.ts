@@ -2,7 +2,7 @@ import type { ErasedParts } from "./leaf";
 import { erasuresOf, Tally } from "./receipts";
 import type { Sealed } from "./sealed-rows";
 import type { Signer } from "./signer";
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 
 /** Returns a test for whether signed receipts account for all that was erased of a leaf. */
 export function erasureChecker(

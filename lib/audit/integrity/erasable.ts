@@ -1,6 +1,7 @@
 // The parts of an entry that can hold personal data. docs/integrity.md specifies them.
 
 import { ERASED, type Json } from "../entry";
+import { timeText } from "../shared/time-text";
 
 type JsonObject = { [key: string]: Json };
 
@@ -32,11 +33,6 @@ const SIDES = ["old", "new"].map((side) => ({
   label: `${side}_label`,
   idsKey: `${side}_ids`,
 }));
-
-export function timeText(time: Date | null): string | null {
-  // An edit by hand can leave an infinite time, which the driver gives as a number.
-  return time && (time.toJSON?.() ?? String(time));
-}
 
 export function toStoredEntry(row: { created_at: Date; occurred_at: Date | null }): StoredEntry {
   return {

@@ -1,7 +1,7 @@
 import { EMPTY_ROOT } from "./merkle";
 import type { Checkpoint } from "./signed-note";
 import type { Signer } from "./signer";
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 
 export interface LastCheck {
   started_at: string;

@@ -1,6 +1,6 @@
 import { readLog, type LogRow } from "./log-head";
 import { timeOfId } from "./queue";
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 
 export interface LogStatus extends LogRow {
   unsealed: number;

@@ -8,7 +8,8 @@ import { readLog } from "./log-head";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type SealedRow } from "./sealed-rows";
 import { openCheckpoint } from "./signed-note";
 import type { Signer } from "./signer";
-import { StoredTree, type Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
+import { StoredTree } from "./stored-tree";
 import type { Vault } from "./vault";
 
 const PATIENCE_MS = 10_000;

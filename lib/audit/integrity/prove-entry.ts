@@ -4,7 +4,8 @@ import { sql } from "../shared/sql";
 import { leafText, matchesLeaf } from "./leaf";
 import { readLog } from "./log-head";
 import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type Sealed, type SealedRow } from "./sealed-rows";
-import { StoredTree, type Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
+import { StoredTree } from "./stored-tree";
 
 type EntryKey = Pick<Entry, "id" | "organization_id">;
 

@@ -1,6 +1,6 @@
 // The entries that wait for the sealer.
 
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 
 /** Steps from one organization to the next in the key, however many entries each has waiting. */
 export const QUEUED_ORGANIZATIONS = `with recursive queued (id) as (

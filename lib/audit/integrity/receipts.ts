@@ -5,7 +5,7 @@ import { createHash } from "node:crypto";
 import type { EntryRow } from "../entry";
 import type { ErasedParts } from "./leaf";
 import type { Signer } from "./signer";
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 
 export type Removal = "purged" | "erased";
 

@@ -1,6 +1,6 @@
 import type { Pool } from "pg";
 import type { LastCheck } from "./log-head";
-import type { Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
 import type { Vault } from "./vault";
 import { verifyLog, type Verdict } from "./verify-log";
 

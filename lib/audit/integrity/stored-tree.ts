@@ -1,8 +1,6 @@
-import type { ClientBase } from "pg";
+import type { Queryable } from "../shared/queryable";
 import { FIRST_STORED_LEVEL, Frontier, rootOfSubtrees } from "./frontier";
 import { HASH_BYTES } from "./merkle";
-
-export type Queryable = Pick<ClientBase, "query">;
 
 /** The leaves from `start` up to but not including `end`. */
 type LeafRange = [start: number, end: number];

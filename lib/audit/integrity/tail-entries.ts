@@ -4,7 +4,7 @@ import { DEFAULT_LIMIT, listSchema } from "../read/results/list-entries";
 import { QueryError } from "../shared/query-error";
 import { select, type Reader } from "../read/filter/reader";
 import { oneOrganization } from "../read/filter/scope";
-import { conditionOf } from "../read/results/selection";
+import { conditionOf } from "../read/results/open-selection";
 import { sql } from "../shared/sql";
 import { toEntry } from "../describe/to-entry";
 import { readLog } from "./log-head";

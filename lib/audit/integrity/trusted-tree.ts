@@ -3,7 +3,8 @@ import { authenticHead, readLog } from "./log-head";
 import { verifyConsistency } from "./merkle";
 import type { Checkpoint } from "./signed-note";
 import type { Signer } from "./signer";
-import { StoredTree, type Queryable } from "./stored-tree";
+import type { Queryable } from "../shared/queryable";
+import { StoredTree } from "./stored-tree";
 import type { Vault } from "./vault";
 
 /** The log in the database is not the one that was signed, so nothing may be added to it. */

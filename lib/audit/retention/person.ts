@@ -1,7 +1,7 @@
 import { ERASED, type Json } from "../entry";
 import { valueIn, type ValueLocation, type StoredEntry } from "../integrity/erasable";
-import type { Queryable } from "../integrity/stored-tree";
 import { sourceOf, type Source } from "../read/filter/source";
+import type { Queryable } from "../shared/queryable";
 
 const MIN_IDENTIFIER_LENGTH = 4;
 const FEWEST_PHONE_DIGITS = 6;

@@ -1,6 +1,6 @@
 import type { Pool, QueryResultRow } from "pg";
 import { inPoolTransaction } from "../shared/in-transaction";
-import type { Queryable } from "../integrity/stored-tree";
+import type { Queryable } from "../shared/queryable";
 import { carryActor } from "../shared/as-actor";
 
 export const MIN_RETENTION_DAYS = 30;

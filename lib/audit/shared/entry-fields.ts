@@ -3,8 +3,8 @@
 import { types, type CustomTypesConfig } from "pg";
 import type { EntryRow } from "../entry";
 import { Sql } from "./sql";
-import { timeText } from "../integrity/erasable";
-import type { Queryable } from "../integrity/stored-tree";
+import { timeText } from "./time-text";
+import type { Queryable } from "./queryable";
 
 /** A row's columns, as the database writes them. */
 export type Fields = (string | null)[];

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Json } from "../../audit/entry";
-import type { ModelName } from "../delegate";
+import type { Prisma } from "../../db/generated/client";
 import type { Control } from "../form";
 
 export type Row = Record<string, unknown> & { id: string };
@@ -27,7 +27,7 @@ export interface Field extends FieldOptions {
   isRelation?: boolean;
   isSecret?: boolean;
   /** The model whose ids it holds. */
-  target?: ModelName;
+  target?: Prisma.ModelName;
 }
 
 export function storableText(max: number): z.ZodString {

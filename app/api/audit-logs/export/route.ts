@@ -3,7 +3,7 @@ import { toReadTrail } from "@/lib/access/route-checks";
 import type { Viewer } from "@/lib/access/viewer";
 import { withActor } from "@/packages/prisma/src/context";
 import { exportEntries, exportSchema } from "@/lib/audit/export/export-entries";
-import type { Origin } from "@/lib/audit/export/formats";
+import type { Origin } from "@/lib/audit/export/export-job";
 import { exportPoolFor } from "@/lib/db/read-pools";
 import { db, runtime } from "@/lib/db/runtime";
 

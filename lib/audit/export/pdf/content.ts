@@ -7,7 +7,7 @@ import type { Change, Entry } from "../../entry";
 import { organizationsToRead } from "../../read/filter/scope";
 import { timeRange } from "../../read/filter/time-range";
 import { printSearch } from "../../read/search-syntax/print-search";
-import type { ExportJob } from "../formats";
+import type { ExportJob } from "../export-job";
 
 export const MAX_ENTRIES = 2000;
 export const MAX_CHARACTERS = 2_000_000;

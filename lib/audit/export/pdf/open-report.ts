@@ -1,5 +1,5 @@
 import { QueryError } from "../../shared/query-error";
-import type { ExportJob } from "../formats";
+import type { ExportJob } from "../export-job";
 import type { Snapshot } from "../open-snapshot";
 import { streamChunks } from "../stream-export";
 import { itemOf, LIMITS, MAX_CHARACTERS, MAX_ENTRIES, sizeOf, type Item } from "./content";

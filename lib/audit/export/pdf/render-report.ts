@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import PDFDocument from "pdfkit";
-import type { ExportJob } from "../formats";
+import type { ExportJob } from "../export-job";
 import { headingOf, type Item } from "./content";
 import { emptyRows, headingRows, itemRows, PAGE, Pages, STYLES, WIDTH, type Row } from "./layout";
 import { FONTS, Typesetter } from "./typesetter";

@@ -8,7 +8,8 @@ import {
 import type { Span } from "../search-index/segment";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import { withSelection, type Selection } from "./selection";
+import { withSelection } from "./open-selection";
+import type { Selection } from "./selection";
 import { sql } from "../../shared/sql";
 import { entriesDuring, entriesWithIds, type IndexedRange, type TimeRange } from "./ranges";
 

@@ -10,7 +10,8 @@ import {
 import { isEverything } from "../search-index/expression";
 import type { Filter } from "../filter/filter";
 import type { Scope } from "../filter/scope";
-import { Selection } from "./selection";
+import { openSelection } from "./open-selection";
+import type { Selection } from "./selection";
 import { all, any, sql, type Sql } from "../../shared/sql";
 import { isDuring, type IndexedRange, type TimeRange } from "./ranges";
 
@@ -76,7 +77,7 @@ export async function* exportParts(
   filter: Filter,
   size = PART_SIZE,
 ): AsyncGenerator<Sql> {
-  const selection = await Selection.open(client, scope, filter);
+  const selection = await openSelection(client, scope, filter);
   const [only = "", another] = selection.organizationIds;
   // An export of everything does not rest on the index being right.
   if (!another && isEverything(selection.expressionOf(only))) return yield selection.where;

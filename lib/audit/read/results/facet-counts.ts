@@ -4,7 +4,8 @@ import { FACET_NAMES, SEPARATOR, type Facet, type Label } from "../search-index/
 import { countSelection } from "./count-entries";
 import { filterSchema, type Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import { withSelection, type Selection } from "./selection";
+import { withSelection } from "./open-selection";
+import type { Selection } from "./selection";
 import { sql, type Sql } from "../../shared/sql";
 import { entriesDuring, runsOf, type IndexedRange, type TimeRange } from "./ranges";
 import { CHANGES } from "../filter/text-match";

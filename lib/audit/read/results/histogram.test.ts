@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { countSelection } from "./count-entries";
 import { histogram } from "./histogram";
-import { withSelection } from "./selection";
+import { withSelection } from "./open-selection";
 import { insertEntries } from "../testing/insert-entries";
 import { createTrail } from "../testing/trail";
 

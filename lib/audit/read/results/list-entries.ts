@@ -6,7 +6,8 @@ import { findRows } from "./find-rows";
 import { parameterText } from "../filter/parameters";
 import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
-import { withSelection, type Selection } from "./selection";
+import { withSelection } from "./open-selection";
+import type { Selection } from "./selection";
 import { toEntry } from "../../describe/to-entry";
 
 export const DEFAULT_LIMIT = 50;

@@ -1,6 +1,5 @@
 import { setImmediate } from "node:timers/promises";
 import type { ClientBase, QueryResultRow } from "pg";
-import { inPoolTransaction } from "../../shared/in-transaction";
 import { countOrdinals, rangeBitmap, type Bitmap } from "../search-index/bitmap";
 import { evaluate } from "../search-index/evaluate";
 import type { Expression } from "../search-index/expression";
@@ -8,20 +7,17 @@ import { instant, SEGMENT_COLUMNS, type Segment, type Span } from "../search-ind
 import { SegmentReader } from "../search-index/segment-reader";
 import { toExpression } from "../search-index/to-expression";
 import type { Filter } from "../filter/filter";
-import { findRows } from "./find-rows";
 import { QueryError } from "../../shared/query-error";
-import type { Reader } from "../filter/reader";
 import { organizationsToRead, type Scope } from "../filter/scope";
 import { sql, verbatim, type Sql } from "../../shared/sql";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
-import { whereClause, NO_LOOKUPS, type Lookups } from "../filter/where";
-import { findSources, NO_SOURCES } from "../filter/source";
+import { whereClause, type Lookups } from "../filter/where";
 
 /** For all the statements of one read together. */
-const TIME_LIMIT_MS = 30_000;
+export const TIME_LIMIT_MS = 30_000;
 
-/** The entries that a scope and a filter select, in one snapshot. */
+/** The entries that a scope and a filter select, in one snapshot. `openSelection` makes one. */
 export class Selection {
   readonly organizationIds: string[];
   readonly where: Sql;
@@ -29,7 +25,7 @@ export class Selection {
   private readonly period: { from: number; until: number };
   private readonly ranges = new Map<string, TimeRange[]>();
 
-  private constructor(
+  constructor(
     private readonly client: ClientBase,
     readonly scope: Scope,
     readonly filter: Filter,
@@ -44,40 +40,6 @@ export class Selection {
       from: Number(times.first ?? -Infinity),
       until: Number(times.last ?? Infinity) + 1,
     };
-  }
-
-  /** `client` must be in a repeatable read transaction, or a segment could vanish while it is read. */
-  static async open(
-    client: ClientBase,
-    scope: Scope,
-    filter: Filter,
-    deadline = Infinity,
-  ): Promise<Selection> {
-    const userIds = new Map<string, string>();
-    for (const actor of emailsIn(filter)) {
-      const theirs: Filter = {
-        organization_id: filter.organization_id,
-        email: [actor.toLowerCase()],
-        not_actor_type: ["external"],
-      };
-      const [latest] = await findRows(new Selection(client, scope, theirs, NO_LOOKUPS, deadline), {
-        columns: ["user_id"],
-        take: 1,
-        also: sql`user_id is not null`,
-      });
-      if (latest?.user_id) userIds.set(actor, latest.user_id);
-    }
-    const sources = needsSources(filter)
-      ? await findSources(client, {
-          organizationIds: organizationsToRead(scope, filter.organization_id),
-          // A source that is given replaces the implied one.
-          types: filter.source
-            ? []
-            : [...(filter.resource_type ?? []), ...(filter.not_resource_type ?? [])],
-          ids: filter.resource_id,
-        })
-      : NO_SOURCES;
-    return new Selection(client, scope, filter, { userIds, sources }, deadline);
   }
 
   /** Lets other requests have a turn, which a read from the cache alone would never do. */
@@ -152,35 +114,4 @@ export class Selection {
     if (from < edge) ranges.push({ organizationId, from, until: edge });
     return ranges;
   }
-}
-
-function emailsIn({ actor = [], not_actor: unwanted = [] }: Filter): string[] {
-  return [...actor, ...unwanted].filter((name) => name.includes("@"));
-}
-
-function needsSources({ source, resource_type, not_resource_type }: Filter): boolean {
-  return Boolean(source ?? resource_type ?? not_resource_type);
-}
-
-export async function withSelection<Result>(
-  { pool, scope }: Reader,
-  filter: Filter,
-  work: (selection: Selection) => Promise<Result>,
-): Promise<Result> {
-  // A mistake in the filter is found before it can cost a connection.
-  whereClause(scope, filter);
-  const deadline = Date.now() + TIME_LIMIT_MS;
-  return inPoolTransaction(
-    pool,
-    async (client) => work(await Selection.open(client, scope, filter, deadline)),
-    // Compiling would take longer than any of these statements.
-    "isolation level repeatable read read only; set local jit = off",
-  );
-}
-
-/** A filter's condition, for a query that finds its own way to the entries. */
-export async function conditionOf(reader: Reader, filter: Filter): Promise<Sql> {
-  if (emailsIn(filter).length === 0 && !needsSources(filter))
-    return whereClause(reader.scope, filter);
-  return withSelection(reader, filter, async ({ where }) => where);
 }

@@ -3,7 +3,7 @@ import { countSelection } from "../../results/count-entries";
 import { facetCounts } from "../../results/facet-counts";
 import { histogram } from "../../results/histogram";
 import { entryPage } from "../../results/list-entries";
-import { conditionOf, withSelection } from "../../results/selection";
+import { conditionOf, withSelection } from "../../results/open-selection";
 import { exportParts } from "../../results/export-parts";
 import { inPoolTransaction } from "../../../shared/in-transaction";
 import { sql } from "../../../shared/sql";
