@@ -1,10 +1,12 @@
 import type { NextConfig } from "next";
+import { ACTION_BODY_BYTES } from "./lib/server/body-limit";
 
 const config: NextConfig = {
   poweredByHeader: false,
   agentRules: false,
   // At the left it covers the account menu.
   devIndicators: { position: "bottom-right" },
+  experimental: { serverActions: { bodySizeLimit: ACTION_BODY_BYTES } },
   // `.ci/run` checks the types; doing it again would only slow a first start.
   typescript: { ignoreBuildErrors: true },
   // `npm run dev` would print each action's arguments, and with them a webhook's secret.

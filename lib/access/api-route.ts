@@ -2,6 +2,7 @@ import { QueryError } from "../audit/shared/query-error";
 import { viewerOfKey } from "./api-keys";
 import { currentViewer } from "./current-viewer";
 import type { Permission } from "./permissions";
+import { presentedKey } from "./presented-key";
 import { Refusal } from "./refusal";
 import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
@@ -24,13 +25,8 @@ export function textResponse(text: string): Response {
   return new Response(text, { headers: { "Content-Type": "text/plain; charset=utf-8" } });
 }
 
-function presentedKey(headers: Headers): string | undefined {
-  const bearer = /^Bearer\s+(.*)/i.exec(headers.get("authorization") ?? "")?.[1];
-  return bearer ?? headers.get("x-api-key") ?? headers.get("auth") ?? undefined;
-}
-
 async function authenticate({ headers }: Request): Promise<Viewer> {
-  const key = presentedKey(headers);
+  const key = presentedKey((name) => headers.get(name));
   if (key !== undefined) {
     const viewer = await viewerOfKey(key, requestDetails(headers));
     if (!viewer) throw new Refusal("This API key is not valid. Create a new one.", 401);

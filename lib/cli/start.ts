@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import ipaddr from "ipaddr.js";
 import type { SignIn } from "../admin/extension";
+import { MAX_BODY_BYTES as MAX_EVENTS_BYTES } from "../audit/capture/events/events-schema";
+import { MAX_BYTES as MAX_IMPORT_BYTES } from "../demo/contacts-csv/limits";
 import { log } from "../log/log";
 import { buildIfStale } from "../server/build";
 import { runJobs } from "../server/jobs";
@@ -55,6 +57,11 @@ async function start(options: StartOptions, command: Command): Promise<void> {
     isDev,
     lookUpPlace,
     placeHeaders,
+    bodyLimits: {
+      "/api/events": MAX_EVENTS_BYTES,
+      "/api/contacts/import": MAX_IMPORT_BYTES,
+      "/api/contacts/import/preview": MAX_IMPORT_BYTES,
+    },
   });
 
   async function serveUntilStopped(database: Application): Promise<void> {

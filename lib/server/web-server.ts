@@ -2,6 +2,8 @@ import { createServer, type RequestListener, type Server } from "node:http";
 import { setImmediate } from "node:timers/promises";
 import { requestIds } from "../log/log";
 import { OperatorError } from "../operator-error";
+import { admitBody } from "./admit-body";
+import { bodyLimitOf, type BodyLimits } from "./body-limit";
 import { pagesFolder } from "./build";
 import { captureConsole } from "./capture-console";
 import { observeRequest } from "./observe-request";
@@ -19,6 +21,9 @@ const DRAIN_MS = 3000;
 const stillStarting: RequestListener = (_, response) =>
   sendError(response, 503, "Trailbook is starting. Try again in a moment.", { "Retry-After": "2" });
 
+const unknownExpectation: RequestListener = (_, response) =>
+  sendError(response, 417, "The only Expect header that is understood is 100-continue.");
+
 function listen(server: Server, port: number, host: string): Promise<void> {
   return new Promise((resolve, reject) => {
     server.once("error", ({ code }: NodeJS.ErrnoException) => {
@@ -34,16 +39,28 @@ function listen(server: Server, port: number, host: string): Promise<void> {
 
 /** Takes the port at once, so that a taken one is reported before any slow work. */
 export async function openWebServer(
-  options: ServerOptions & { port: number; host: string },
+  options: ServerOptions & { port: number; host: string; bodyLimits: BodyLimits },
 ): Promise<WebServer> {
   const dir = pagesFolder(options.isDev);
   let handle = stillStarting;
   let closeApp = async (): Promise<void> => {};
-  const server = createServer((request, response) => {
-    const id = prepareRequest(request, response, options);
-    observeRequest(request, response, id);
-    requestIds.run(id, handle, request, response);
-  });
+
+  function receive(answer: RequestListener, { awaitsContinue = false } = {}): RequestListener {
+    return (request, response) => {
+      const id = prepareRequest(request, response, options);
+      observeRequest(request, response, id);
+      const limit = bodyLimitOf(request, options.bodyLimits);
+      admitBody(response, { limit, awaitsContinue }, () =>
+        requestIds.run(id, answer, request, response),
+      );
+    };
+  }
+
+  const route: RequestListener = (request, response) => handle(request, response);
+  const server = createServer(receive(route));
+  // Left to Node, a request with an Expect header would be answered before its size is checked.
+  server.on("checkContinue", receive(route, { awaitsContinue: true }));
+  server.on("checkExpectation", receive(unknownExpectation));
   await listen(server, options.port, options.host);
 
   return {

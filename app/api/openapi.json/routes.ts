@@ -24,7 +24,7 @@ export const ERRORS = {
 export type ErrorStatus = keyof typeof ERRORS;
 
 /** What any route that takes a key can answer. */
-export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 500, 503];
+export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 413, 500, 503];
 
 export interface Route {
   id: string;
@@ -65,7 +65,7 @@ export const ROUTES: Route[] = [
     description: `Each line of JSON Lines is an Entry. A PDF holds up to ${LIMITS}.`,
     query: exportSchema,
     returns: { files: [...new Set(Object.values(FORMATS).map(({ contentType }) => contentType))] },
-    errors: [413, 429],
+    errors: [429],
   },
   {
     id: "countFacet",
@@ -115,7 +115,6 @@ export const ROUTES: Route[] = [
     summary: "Purge the entries that are past the retention period",
     body: "CleanupRequest",
     returns: { json: "Cleanup" },
-    errors: [413],
   },
   {
     id: "sendEvents",
@@ -124,7 +123,7 @@ export const ROUTES: Route[] = [
     summary: "Record events from another service, all or nothing",
     body: "EventsRequest",
     returns: { status: 201, json: "EventIds" },
-    errors: [413, 429],
+    errors: [429],
   },
   {
     id: "getHealth",
