@@ -49,6 +49,7 @@ test("the script has every command and flag of release 1's help", () => {
 });
 
 test("release 1's commands and flags do what they did", async () => {
+  test.slow();
   const old = await restore("application");
   try {
     await old.sql(

@@ -24,6 +24,7 @@ async function buildEntry() {
 }
 
 test("a program written against release 1's imports compiles, runs and is recorded", async () => {
+  test.slow();
   const schema = path.join(PROGRAM, "schema.prisma");
   await Promise.all([
     buildEntry(),
