@@ -35,7 +35,7 @@ describe.each([
   ["PostgreSQL 15", postgres15.url],
   ["the embedded PostgreSQL", inject("serverUrl")],
 ])("on %s", (_, serverUrl) => {
-  /** An application's database, with the grants that docs/your-application.md lists. */
+  /** An application's database, with the grants that docs/guide.md lists. */
   async function hostDatabase(name, attribute) {
     const urlOf = (username) =>
       Object.assign(

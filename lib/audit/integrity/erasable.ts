@@ -1,4 +1,4 @@
-// The parts of an entry that can hold personal data. docs/integrity.md specifies them.
+// The parts of an entry that can hold personal data. docs/formats.md specifies them.
 
 import { ERASED, type Json } from "../entry";
 import { timeText } from "../shared/time-text";

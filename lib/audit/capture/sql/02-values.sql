@@ -1,4 +1,4 @@
--- What may be kept of a value. The limits here are listed in docs/auditing-a-model.md.
+-- What may be kept of a value. The limits here are listed in docs/capture.md.
 
 -- It runs for every changed column, and a regular expression costs several times as much.
 create or replace function trailbook_audit.looks_secret(key text) returns boolean

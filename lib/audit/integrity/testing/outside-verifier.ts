@@ -1,4 +1,4 @@
-// A verifier that follows docs/integrity.md and imports nothing of Trailbook's. Each function throws on a fault.
+// A verifier that follows docs/formats.md and imports nothing of Trailbook's. Each function throws on a fault.
 
 import assert from "node:assert/strict";
 import { createPublicKey, verify } from "node:crypto";
