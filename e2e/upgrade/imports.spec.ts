@@ -1,5 +1,4 @@
 import { execFile } from "node:child_process";
-import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { expect, test } from "@playwright/test";
 import { PROJECT_ROOT } from "../../lib/project.js";
@@ -17,17 +16,12 @@ function node(...args) {
   );
 }
 
-/** Builds what `trailbook/prisma` points to. The program is inside the package, so it finds that by name. */
-async function buildEntry() {
-  await node(TSC, "--project", "tsconfig.package.json");
-  await writeFile(path.join(PROJECT_ROOT, "dist/audit/package.json"), '{ "type": "commonjs" }\n');
-}
-
 test("a program written against release 1's imports compiles, runs and is recorded", async () => {
   test.slow();
   const schema = path.join(PROGRAM, "schema.prisma");
   await Promise.all([
-    buildEntry(),
+    // Builds `trailbook/prisma`. The program is inside that package, so it finds it by name.
+    node("lib/cli/run-script.js", "packages/prisma/build.ts"),
     node("node_modules/prisma/build/index.js", "generate", "--schema", schema),
   ]);
   await node(TSC, "--project", PROGRAM);

@@ -40,7 +40,9 @@ function installPackages() {
   );
   if (isComplete) return;
   console.error("Installing packages…");
-  const { status } = spawnSync("npm ci --include=dev --no-audit --no-fund --loglevel=error", {
+  // Under `npm pack --dry-run`, this npm would inherit that flag and install nothing.
+  const flags = "--include=dev --no-dry-run --no-audit --no-fund --loglevel=error";
+  const { status } = spawnSync(`npm ci ${flags}`, {
     cwd: root,
     shell: true,
     stdio: ["ignore", 2, 2],

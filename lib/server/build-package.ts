@@ -1,10 +1,8 @@
-// Fills `dist` with what a package cannot make for itself: the built pages and `trailbook/prisma`.
+// Builds what an installed package cannot make for itself: the built pages and `trailbook/prisma`.
 
-import { execFileSync } from "node:child_process";
 import type { Dirent } from "node:fs";
 import { cp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import nextConfig from "../../next.config";
 import { buildIfStale, PACKAGED_PAGES, PROJECT_ROOT } from "./build";
 
@@ -53,19 +51,9 @@ async function copyPages(): Promise<void> {
   await writeFile(path.join(PACKAGED_PAGES, "next.config.mjs"), `export default ${config};\n`);
 }
 
-// As CommonJS, which both `import` and `require` can load, and whose imports need no extensions.
-async function compileMiddleware(): Promise<void> {
-  const tsc = fileURLToPath(import.meta.resolve("typescript/bin/tsc"));
-  execFileSync(process.execPath, [tsc, "--project", "tsconfig.package.json"], {
-    cwd: PROJECT_ROOT,
-    stdio: ["ignore", 2, 2],
-  });
-  await writeFile(path.join(DIST, "audit", "package.json"), '{ "type": "commonjs" }\n');
-}
-
 export async function buildPackage(): Promise<void> {
   await buildIfStale();
   await rm(DIST, { recursive: true, force: true });
   await copyPages();
-  await compileMiddleware();
+  await import("../../packages/prisma/build");
 }

@@ -1,11 +1,11 @@
-// What other applications import as `trailbook/prisma`.
+// What other applications import as `@trailbook/prisma`, or as `trailbook/prisma`.
 
-import { withAudit as extend, type Audited as Recording } from "./middleware";
+import { withAudit as extend, type Audited as Recording, type AuditOptions } from "./middleware";
 import type { AnyPolicies } from "./policy";
 
 export { acrossOrganizations, withActor, withIntent } from "./context";
 export type { Actor, Intent, RequestDetails } from "./context";
-export { auditComment, type AuditEvent } from "./middleware";
+export { auditComment, type AuditEvent, type AuditOptions } from "./middleware";
 export type { Policies, Policy } from "./policy";
 export type { Json } from "./json";
 
@@ -26,5 +26,5 @@ export type Audited<PrismaClient> = RecordingTransactions<PrismaClient> & Record
 /** Wraps a Prisma client so that each write carries its actor, request and intent. */
 export const withAudit = extend as <PrismaClient extends object>(
   prisma: PrismaClient,
-  policies?: AnyPolicies,
+  options?: AuditOptions | AnyPolicies,
 ) => Audited<PrismaClient>;

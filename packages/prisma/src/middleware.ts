@@ -1,6 +1,6 @@
-import { Prisma } from "@prisma/client/extension";
+import type { Prisma } from "@prisma/client/extension";
 import type { Json } from "./json";
-import { confine, type QueryArgs } from "./confine";
+import { confine, modelsWithField, type QueryArgs, type TenantField } from "./confine";
 import { currentContext, runIn } from "./context";
 import { encodeContext, toStorableJson } from "./encode-context";
 import { runPinnedBatch, runPinnedWrite, type Pin } from "./pin-context";
@@ -9,6 +9,7 @@ import {
   commentPluginsOf,
   dataModelOf,
   transactionOf,
+  type DataModel,
   type PrismaPromise,
 } from "./prisma-internals";
 
@@ -21,6 +22,11 @@ export interface AuditEvent {
   resourceName?: string;
   workspaceId?: string;
   details?: Record<string, Json>;
+}
+
+export interface AuditOptions {
+  /** Queries on each model that has this field are confined to the actor's organization. */
+  tenantField: string;
 }
 
 interface Client {
@@ -54,7 +60,33 @@ export function auditComment({ query }: { query: { action: string } }): Record<s
   return { trailbook: Buffer.from(encodeContext(context, context.table)).toString("hex") };
 }
 
-function guard({ model, operation, args }: Call, tenantField: string | undefined): QueryArgs {
+// A program may load several copies of this module, so the plugin is known by a mark that they share.
+const IS_AUDIT_COMMENT = Symbol.for("trailbook.auditComment");
+Reflect.set(auditComment, IS_AUDIT_COMMENT, true);
+
+/** A policy is an object, so a model named `tenantField` is not taken for the option. */
+function namesTenantField(options: AuditOptions | AnyPolicies): options is AuditOptions {
+  return typeof options.tenantField === "string";
+}
+
+function confinedModels(
+  dataModel: DataModel,
+  options: AuditOptions | AnyPolicies | undefined,
+): Map<string, TenantField> {
+  if (!options) return new Map();
+  const { models } = dataModel;
+  const names = namesTenantField(options)
+    ? modelsWithField(dataModel, options.tenantField)
+    : tenantFields(Object.keys(models), options);
+  return new Map(
+    [...names].map(([model, name]) => [
+      model,
+      models[model]?.fields.find((field) => field.name === name) ?? { name },
+    ]),
+  );
+}
+
+function guard({ model, operation, args }: Call, tenantField: TenantField | undefined): QueryArgs {
   if (!tenantField) return args;
   const { actor, readsAllOrganizations } = currentContext();
   if (readsAllOrganizations && isRead(operation)) return args;
@@ -63,23 +95,21 @@ function guard({ model, operation, args }: Call, tenantField: string | undefined
 }
 
 /**
- * Wraps a Prisma client so that each write carries its actor. With policies, queries are also confined
- * to the actor's organization; without, it is for tables that were attached.
+ * Wraps a Prisma client so that each write carries its actor. With a tenant field, or a policy for
+ * every model, queries are also confined to the actor's organization.
  */
 export function withAudit<PrismaClient extends object>(
   prisma: PrismaClient,
-  policies?: AnyPolicies,
+  options?: AuditOptions | AnyPolicies,
 ): Audited<PrismaClient> {
-  if (!commentPluginsOf(prisma).includes(auditComment)) {
+  if (!commentPluginsOf(prisma).some((plugin) => IS_AUDIT_COMMENT in plugin)) {
     throw new Error("Create the Prisma client with { comments: [auditComment] }.");
   }
   const client = prisma as Client;
-  const { models } = dataModelOf(client);
-  const tenants = policies
-    ? tenantFields(Object.keys(models), policies)
-    : new Map<string, string>();
+  const dataModel = dataModelOf(client);
+  const tenants = confinedModels(dataModel, options);
   const tableOf = (model: string | undefined): string | undefined =>
-    model && (models[model]?.dbName ?? model);
+    model && (dataModel.models[model]?.dbName ?? model);
   const pin: Pin = (context) =>
     client.$executeRaw`select set_config('trailbook.context', ${context}, true)`;
 

@@ -8,6 +8,7 @@ export interface DataModel {
 interface DataField {
   name: string;
   kind: string;
+  type: string;
   dbName?: string | null;
 }
 
@@ -35,8 +36,8 @@ export function dataModelOf(client: object): DataModel {
   return dataModel;
 }
 
-export function commentPluginsOf(client: object): unknown[] {
-  const config = Reflect.get(client, "_engineConfig") as { sqlCommenters?: unknown[] } | undefined;
+export function commentPluginsOf(client: object): object[] {
+  const config = Reflect.get(client, "_engineConfig") as { sqlCommenters?: object[] } | undefined;
   return config?.sqlCommenters ?? [];
 }
 
