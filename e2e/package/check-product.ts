@@ -5,40 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { runningPostmaster } from "../../lib/db/embedded/postmaster";
 import { check } from "./check";
 import type { Project, Server } from "./project";
+import { get, passwordIn, PATIENCE_MS, request, signIn } from "./visit";
 
 const EMAIL = "admin@example.com";
-const PATIENCE_MS = 60_000;
-
-function request(server: Server, route: string, key?: string): Promise<Response> {
-  return fetch(new URL(route, server.url), {
-    headers: key ? { Authorization: `Bearer ${key}` } : {},
-    signal: AbortSignal.timeout(PATIENCE_MS),
-  });
-}
-
-export async function get(server: Server, route: string, key?: string): Promise<Response> {
-  const response = await request(server, route, key);
-  assert.equal(response.status, 200, `${route} answered ${response.status}.`);
-  return response;
-}
-
-/** Signs in as the login form does, and returns the cookies. */
-async function signIn(server: Server, password: string): Promise<string> {
-  const cookiesOf = ({ headers }: Response): string =>
-    headers
-      .getSetCookie()
-      .map((cookie) => cookie.split(";")[0])
-      .join("; ");
-  const form = await get(server, "/api/auth/csrf");
-  const { csrfToken } = await form.json();
-  const answer = await fetch(`${server.url}/api/auth/callback/credentials`, {
-    method: "POST",
-    headers: { Cookie: cookiesOf(form), Origin: server.url },
-    body: new URLSearchParams({ csrfToken, email: EMAIL, password }),
-    redirect: "manual",
-  });
-  return cookiesOf(answer);
-}
 
 /** Runs an installed Trailbook on its embedded database, with no settings but the port. */
 export async function checkProduct(way: string, project: Project): Promise<void> {
@@ -50,7 +19,7 @@ export async function checkProduct(way: string, project: Project): Promise<void>
   const isUp = await check(`${way}: starts, and makes a user and a key`, async () => {
     server = await project.start("npx trailbook start --no-demo");
     const created = await project.run(`npx trailbook users create --email ${EMAIL} --org Example`);
-    password = /^Password: (.+)$/m.exec(created)?.[1] ?? "";
+    password = passwordIn(created);
     key = await project.run(`npx trailbook keys create --user ${EMAIL}`);
   });
   if (!isUp) return;
@@ -75,12 +44,8 @@ export async function checkProduct(way: string, project: Project): Promise<void>
   });
 
   await check(`${way}: shows the feed after signing in`, async () => {
-    const feed = await fetch(`${server.url}/settings/audit-logs`, {
-      headers: { Cookie: await signIn(server, password) },
-      redirect: "manual",
-    });
-    assert.equal(feed.status, 200);
-    assert.match(await feed.text(), /Command line key/);
+    const open = await signIn(server, EMAIL, password);
+    assert.match(await open("/settings/audit-logs"), /Command line key/);
   });
 
   await check(`${way}: answers the API, with a key only`, async () => {

@@ -5,6 +5,7 @@ import { lstatSync, mkdirSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { stopPostmaster } from "../../lib/db/embedded/postmaster";
 import { freePort } from "../../lib/db/free-port";
+import { PROJECT_ROOT } from "../../lib/server/build";
 import { complaintsIn } from "../support/log-lines";
 
 // Only a hang should time out: an install from git includes a build.
@@ -22,6 +23,11 @@ export interface Server {
   stop(): Promise<void>;
 }
 
+/** A command of the checkout, which saves installing it again. It works on the project's files. */
+export function tool(name: string): string {
+  return `"${path.join(PROJECT_ROOT, "node_modules/.bin", name)}"`;
+}
+
 function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   try {
     if (pid) process.kill(-pid, signal);
@@ -32,12 +38,19 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
 
 /** A folder in which shell commands are run as a user would type them. */
 export class Project {
+  static readonly all: Project[] = [];
+  static isInterrupted = false;
   readonly env: Record<string, string> = {};
-  isInterrupted = false;
   private readonly running = new Set<Launched>();
 
   constructor(readonly folder: string) {
     mkdirSync(folder, { recursive: true });
+    Project.all.push(this);
+  }
+
+  /** A project in a folder inside this one. */
+  inside(name: string): Project {
+    return new Project(path.join(this.folder, name));
   }
 
   /** Where an embedded database goes when no data folder is named. */
@@ -47,7 +60,7 @@ export class Project {
 
   // In a process group of its own, since a terminal's Ctrl-C reaches npx and its children alike.
   private launch(command: string, env: Record<string, string> = {}): Launched {
-    assert(!this.isInterrupted, "Interrupted.");
+    assert(!Project.isInterrupted, "Interrupted.");
     const child = spawn(command, {
       shell: true,
       detached: true,
@@ -77,15 +90,15 @@ export class Project {
     return output.stdout.trim();
   }
 
-  /** Runs a `trailbook start` command on a free port, until it says that it is ready. */
-  async start(command: string): Promise<Server> {
+  /** Runs a server's command on a free port, until it prints its address in the form of `ready`. */
+  async start(command: string, ready = /ready at (\S+)\n/): Promise<Server> {
     const { child, output, ended } = this.launch(command, { PORT: String(await freePort()) });
     const url = await new Promise<string>((resolve, reject) => {
       child.stdout?.on("data", () => {
-        const [, announced] = /ready at (\S+)\n/.exec(output.stdout) ?? [];
+        const [, announced] = ready.exec(output.stdout) ?? [];
         if (announced) resolve(announced);
       });
-      ended.then(() => reject(new Error(`Trailbook did not start:\n${output.stderr}`)), reject);
+      ended.then(() => reject(new Error(`${command} did not start:\n${output.stderr}`)), reject);
     });
     return {
       url,

@@ -1,74 +1,119 @@
-// What `npm run test:package` runs: Trailbook installed from a tarball, and from git.
+// What `npm run test:package` runs: the packages, installed as a user would install them.
+// Arguments choose parts: `client`, `tarball` (which includes `client`), `clone` or `git`.
 
-import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
+import assert from "node:assert/strict";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { openThrowaway } from "../../lib/db/embedded/open-throwaway";
 import { PROJECT_ROOT } from "../../lib/server/build";
 import { forgetSettings } from "../support/environment";
 import { check, totals } from "./check";
-import { checkHost } from "./check-host";
+import { checkApplication } from "./check-application";
+import { checkClient, checkFreshClone } from "./check-client";
 import { checkProduct } from "./check-product";
+import { checkPromises, checkProof } from "./check-promises";
+import { installApp, startExample, type Example } from "./example";
 import { Project } from "./project";
-import { fillIn, readmeCommands } from "./readme";
+import { fillIn, readme } from "./readme";
 
 forgetSettings();
 // `npm run` sets these for the checkout, and they would misdirect or silence the installs.
 delete process.env.npm_config_local_prefix;
 delete process.env.npm_config_loglevel;
 process.env.npm_config_prefer_offline = "true";
+process.env.npm_config_audit = "false";
 // If the install gave no `trailbook` command, npx must fail and not fetch one.
 process.env.npm_config_yes = "false";
 
-const [install, ...commandsAfterInstall] = readmeCommands();
-const folder = await mkdtemp(path.join(tmpdir(), "trailbook-package-"));
-const packer = new Project(folder);
-const host = new Project(path.join(folder, "shop"));
-const empty = new Project(path.join(folder, "empty"));
-
-async function fromTarball(): Promise<void> {
-  const isInstalled = await check("tarball: packs and installs", async () => {
-    await cp(path.join(import.meta.dirname, "host"), host.folder, { recursive: true });
-    // Beside the host, where the README's command looks for it.
-    await packer.run(`npm pack "${PROJECT_ROOT}"`);
-    await host.run(install);
-  });
-  if (!isInstalled) return;
-  await checkProduct("tarball", host);
-  // That vault vouches for the embedded database, and would report the shop's as rolled back.
-  await rm(path.join(host.folder, ".trailbook"), { recursive: true, force: true });
-  await checkHost(host, commandsAfterInstall);
+async function checkExample(app: Project, trailbook: Project): Promise<void> {
+  const database = await openThrowaway();
+  try {
+    let example: Example;
+    const isUp = await check("README: its SQL and commands attach a table and start", async () => {
+      example = await startExample(app, trailbook, database.ownerUrl);
+    });
+    if (!isUp) return;
+    await checkPromises(example);
+    await checkApplication(example);
+    await checkProof(example);
+    await check("README: the server stops, having complained of nothing", example.server.stop);
+  } finally {
+    await trailbook.stopEverything();
+    await database.close();
+  }
 }
 
-async function fromGit(): Promise<void> {
-  const isInstalled = await check("git: installs the last commit", async () => {
-    await writeFile(path.join(empty.folder, "package.json"), "{}");
-    const commit = await empty.run(`git -C "${PROJECT_ROOT}" rev-parse HEAD`);
-    const url = `git+${pathToFileURL(path.resolve(PROJECT_ROOT))}#${commit}`;
-    await empty.run(fillIn(install, /\S+\.tgz/, url));
-  });
-  if (isInstalled) await checkProduct("git", empty);
+// The tarballs go beside the projects, where the README's commands look for them.
+async function fromTarball(top: Project): Promise<void> {
+  if (!(await checkClient(top))) return;
+  const [app, trailbook] = [top.inside("shop"), top.inside("audit")];
+  const [hasApp, hasServer] = await Promise.all([
+    check("README: the application installs and compiles, without the server", async () => {
+      await installApp(app);
+      assert.doesNotMatch(await app.run("ls node_modules"), /^(trailbook|next)$/m);
+    }),
+    check("tarball: packs and installs, without the client package", async () => {
+      await top.run(`npm pack "${PROJECT_ROOT}"`);
+      await trailbook.run(readme.server.init);
+      await trailbook.run(readme.server.install);
+      assert.doesNotMatch(await trailbook.run("ls node_modules"), /@trailbook/);
+    }),
+  ]);
+  if (!hasServer) return;
+  await checkProduct("tarball", trailbook);
+  // That vault vouches for the embedded database, and would report the shop's as rolled back.
+  await rm(path.join(trailbook.folder, ".trailbook"), { recursive: true, force: true });
+  if (hasApp) await checkExample(app, trailbook);
+}
+
+async function fromGit(top: Project): Promise<void> {
+  const project = top.inside("from-git");
+  const isInstalled = await check(
+    "git: installs the last commit, with trailbook/prisma",
+    async () => {
+      const commit = await project.run(`git -C "${PROJECT_ROOT}" rev-parse HEAD`);
+      const url = `git+${pathToFileURL(path.resolve(PROJECT_ROOT))}#${commit}`;
+      await project.run(readme.server.init);
+      await project.run(fillIn(readme.server.install, /\S+\.tgz/, url));
+      await project.run(`node -e "require('trailbook/prisma'); import('trailbook/prisma')"`);
+    },
+  );
+  if (isInstalled) await checkProduct("git", project);
+}
+
+const PARTS = {
+  client: checkClient,
+  tarball: fromTarball,
+  clone: (top: Project) => checkFreshClone(top.inside("clone")),
+  git: fromGit,
+};
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ["tarball", "clone", "git"];
+for (const name of chosen) {
+  assert(Object.hasOwn(PARTS, name), `The parts are ${Object.keys(PARTS).join(", ")}.`);
 }
 
 function stopEverything(): Promise<unknown> {
-  return Promise.all([packer, host, empty].map((project) => project.stopEverything()));
+  return Promise.all(Project.all.map((project) => project.stopEverything()));
 }
 
 // The commands are in process groups of their own, which a Ctrl-C here does not reach.
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.on(signal, () => {
     totals.failed += 1;
-    for (const project of [packer, host, empty]) project.isInterrupted = true;
+    Project.isInterrupted = true;
     void stopEverything();
   });
 }
 
-for (const result of await Promise.allSettled([fromTarball(), fromGit()])) {
+const top = new Project(await mkdtemp(path.join(tmpdir(), "trailbook-package-")));
+for (const result of await Promise.allSettled(chosen.map((name) => PARTS[name](top)))) {
   if (result.status === "fulfilled") continue;
   console.error(result.reason);
   totals.failed += 1;
 }
 await stopEverything();
-await rm(folder, { recursive: true, force: true });
+await rm(top.folder, { recursive: true, force: true });
 console.log(`\npackage: ${totals.passed} passed, ${totals.failed} failed`);
 process.exitCode = totals.failed > 0 ? 1 : 0;
