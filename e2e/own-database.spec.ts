@@ -48,6 +48,49 @@ test("nothing is seeded, and the demo's pages and links are gone", async ({
     expect((await page.goto(address)).status(), address).toBe(404);
 });
 
+test("the database has no table or permission of the demo's", async ({ server, sql, request }) => {
+  const created = await server.run("users", "create", "--email", "own@example.com", "--org", "Own");
+  expect(created.status).toBe(0);
+  const [{ tables, permissions }] = await sql(
+    `select (select string_agg(tablename, ' ') from pg_tables where schemaname = 'trailbook') as tables,
+       permissions::text from trailbook.roles join trailbook.organizations org on org.id = organization_id
+     where org.name = 'Own'`,
+  );
+  const document = await (await request.get("/api/openapi.json")).text();
+  for (const text of [tables, permissions, document]) {
+    expect(text).toMatch(/log_streams|audit-logs/);
+    expect(text).not.toMatch(/contacts|campaign|chatbot/);
+  }
+});
+
+test("a table called team and Trailbook's team keep their own links and histories", async ({
+  page,
+  server,
+  org,
+  api,
+  sql,
+  signIn,
+}) => {
+  await sql("create table public.team (id uuid primary key, name text)");
+  expect((await server.run("attach", "public.team", "--org", org.id)).status).toBe(0);
+  const team = await org.add("team", { name: "Ours" });
+  await sql("insert into public.team values ($1, 'Theirs')", [team.id]);
+  await signIn(org.admin.email);
+
+  const entries = await listEntries(api, { event: "team.created" });
+  expect(entries.map((entry) => entry.resource_name)).toEqual(["Theirs", "Ours"]);
+  for (const [index, { id, resource_name: name }] of entries.entries()) {
+    await page.goto(`${steps.FEED}/${id}`);
+    await steps.link(steps.main(page), "History").click();
+    await expect(steps.title(page)).toHaveText(name);
+    await expect(steps.main(page)).toContainText(`created team ${name}`);
+    await expect(steps.main(page)).not.toContainText(entries[1 - index].resource_name);
+  }
+  await page.goto(`/teams/${team.id}?tab=activity`);
+  await expect(steps.main(page)).toContainText("created team Ours");
+  await expect(steps.main(page)).not.toContainText("Theirs");
+});
+
 test("a table is audited from attach to detach", async ({
   page,
   server,
