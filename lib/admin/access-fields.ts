@@ -1,5 +1,5 @@
 import { permissionMatrixWith, permissionsWith } from "../access/permissions";
-import { ATTACHED_MODULE } from "../audit/entry";
+import { ATTACHED_MODULE } from "../audit/shared/attached-module";
 import { toLabel } from "../audit/describe/words";
 import { policiesWith } from "../db/policies";
 import type { DataExtension } from "../db/extension";

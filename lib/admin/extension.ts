@@ -14,7 +14,7 @@ export interface ExtensionRoute {
   path: string;
   summary: string;
   returns?: { files: string[] };
-  errors?: (413 | 429)[];
+  errors?: 429[];
   /** For a body that is larger than the server's default limit. */
   maxBodyBytes?: number;
   load(): Promise<RouteHandler>;

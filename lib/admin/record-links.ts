@@ -1,5 +1,6 @@
 import { actAs, can, type Viewer } from "../access/viewer";
-import { ATTACHED_MODULE, type Entry } from "../audit/entry";
+import type { Entry } from "../audit/entry";
+import { ATTACHED_MODULE } from "../audit/shared/attached-module";
 import { delegateOf } from "../forms/delegate";
 import { isRecordId } from "../forms/read-records";
 import { availableResources } from "./registry";

@@ -2,9 +2,6 @@ import { z } from "zod";
 
 export const ACTOR_TYPES = ["user", "api_key", "system", "database", "external"] as const;
 
-/** The module of an attached table's entries. */
-export const ATTACHED_MODULE = "database";
-
 /** Stands where an erasure took a name or a value. */
 export const ERASED = "[erased]";
 

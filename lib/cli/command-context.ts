@@ -46,7 +46,7 @@ export async function withDatabase<Result>(
   }
 }
 
-export function extensionsFor(database: Database): Extension[] {
+export function extensionsFor(database: Pick<Database, "isEmbedded">): Extension[] {
   return EXTENSIONS.filter((extension) => extension.isWanted(database));
 }
 

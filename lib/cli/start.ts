@@ -2,14 +2,19 @@ import type { Command } from "commander";
 import ipaddr from "ipaddr.js";
 import type { SignIn } from "../admin/extension";
 import { MAX_BODY_BYTES as MAX_EVENTS_BYTES } from "../audit/capture/events/events-schema";
-import { MAX_BYTES as MAX_IMPORT_BYTES } from "../demo/contacts-csv/limits";
 import { log } from "../log/log";
 import { buildIfStale } from "../server/build";
 import { runJobs } from "../server/jobs";
 import { serveMetrics } from "../server/metrics/serve-metrics";
 import { openPlaceFile } from "../server/place-file";
 import { openWebServer } from "../server/web-server";
-import { setUpSettingsOf, withApplication, type Application } from "./command-context";
+import type { Settings } from "../settings";
+import {
+  extensionsFor,
+  setUpSettingsOf,
+  withApplication,
+  type Application,
+} from "./command-context";
 import { startExtensions } from "./start-extensions";
 
 interface StartOptions {
@@ -30,6 +35,14 @@ function stopSignal(): AbortSignal {
   // Not `once`: npm passes on the Ctrl-C that the terminal has sent us already.
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => controller.abort());
   return controller.signal;
+}
+
+/** The routes that take a larger body than the default, with its size. */
+function bodyLimitsOf({ DATABASE_URL: url }: Settings): Record<string, number> {
+  const added = extensionsFor({ isEmbedded: !url })
+    .flatMap(({ routes }) => routes)
+    .flatMap(({ path, maxBodyBytes }) => (maxBodyBytes ? [[path, maxBodyBytes]] : []));
+  return { "/api/events": MAX_EVENTS_BYTES, ...Object.fromEntries(added) };
 }
 
 function announce(host: string, port: number, signIn: SignIn | undefined): void {
@@ -57,11 +70,7 @@ async function start(options: StartOptions, command: Command): Promise<void> {
     isDev,
     lookUpPlace,
     placeHeaders,
-    bodyLimits: {
-      "/api/events": MAX_EVENTS_BYTES,
-      "/api/contacts/import": MAX_IMPORT_BYTES,
-      "/api/contacts/import/preview": MAX_IMPORT_BYTES,
-    },
+    bodyLimits: bodyLimitsOf(settings),
   });
 
   async function serveUntilStopped(database: Application): Promise<void> {

@@ -1,4 +1,5 @@
-import { ATTACHED_MODULE, type Entry } from "../entry";
+import type { Entry } from "../entry";
+import { ATTACHED_MODULE } from "../shared/attached-module";
 import { columnWords, diffList, newText, oldText } from "./changes";
 import { countOf, listOf, toWords, typeLabel, typeWords } from "./words";
 

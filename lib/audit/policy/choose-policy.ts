@@ -1,4 +1,4 @@
-import { ATTACHED_MODULE } from "../entry";
+import { ATTACHED_MODULE } from "../shared/attached-module";
 import type { RowTablePolicy } from "./table-policy";
 import { AttachError, type Relation, type TableFacts } from "./describe-table";
 

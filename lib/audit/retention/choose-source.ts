@@ -1,5 +1,5 @@
 import type { ClientBase } from "pg";
-import { ATTACHED_MODULE } from "../entry";
+import { ATTACHED_MODULE } from "../shared/attached-module";
 import { findSharedType, findSources, sourceOf } from "../read/filter/source";
 import { QueryError } from "../shared/query-error";
 import type { Person, SourceLimit } from "./person";

@@ -1,4 +1,4 @@
-import { ATTACHED_MODULE } from "../../entry";
+import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { QueryError } from "../../shared/query-error";
 import { all, any, isOneOf, isUnder, sql, type Sql } from "../../shared/sql";
 

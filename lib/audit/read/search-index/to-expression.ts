@@ -1,7 +1,7 @@
 // Translates a filter into a query on the index. It must agree with ../filter/where.ts, which
 // parity.test.ts checks.
 
-import { ATTACHED_MODULE } from "../../entry";
+import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
 import type { Scope, Slice } from "../filter/scope";
 import type { Source, Sources } from "../filter/source";
