@@ -14,20 +14,24 @@ const COMMON_NAMES = ["User", "Account", "Team", "Contact", "Organization"];
 const EXPORTS = "acrossOrganizations,auditComment,withActor,withAudit,withIntent";
 
 /** A copy of the application in the server's folder, where it also finds `trailbook` and Next. */
-async function copyApp({ app, trailbook }: Example, name: string): Promise<Project> {
+async function copyApp(
+  { app, trailbook }: Example,
+  name: string,
+  files: string[],
+): Promise<Project> {
   const copy = trailbook.inside(name);
-  const files = "app build src mix.mjs package.json tsconfig.json node_modules/@trailbook";
-  for (const file of files.split(" ")) {
+  for (const file of [...files, "package.json", "node_modules/@trailbook"]) {
     await cp(path.join(app.folder, file), path.join(copy.folder, file), { recursive: true });
   }
   copy.env.DATABASE_URL = app.env.DATABASE_URL;
   return copy;
 }
 
-// `pg` is CommonJS, so an ESM bundle must leave it out or be given a `require`. Giving one would
-// hide the same fault in the middleware.
+// `pg` and Prisma's runtime are CommonJS, so an ESM bundle must leave them out or be given a
+// `require`. Giving one would hide the same fault in the middleware.
 async function checkBundle({ find }: Example, project: Project): Promise<void> {
-  const flags = "--bundle --format=esm --platform=node --external:pg --outfile=bundle.mjs";
+  const externals = "--external:pg --external:@prisma/client";
+  const flags = `--bundle --format=esm --platform=node ${externals} --outfile=bundle.mjs`;
   await project.run(`${tool("esbuild")} src/main.ts ${flags}`);
   const id = await project.run("node bundle.mjs bundled");
   const entries = await find(`resource_type=orders&resource_id=${id}`);
@@ -90,7 +94,7 @@ export async function checkApplication(example: Example): Promise<void> {
   await check("app: runs as an esbuild ESM bundle", () => checkBundle(example, app));
 
   await check("app: runs in a Next production build", async () => {
-    const next = await copyApp(example, "next");
+    const next = await copyApp(example, "next", ["app", "build"]);
     assert.match(await next.run("npx next build"), /Turbopack/);
     const { url } = await next.start("npx next start -H 127.0.0.1", /(http:\S+)\n.*Ready/s);
     const names = ["Quin", "Rae", "Sam"];
@@ -110,7 +114,7 @@ export async function checkApplication(example: Example): Promise<void> {
   });
 
   await check("app: trailbook/prisma compiles and bundles in its place", async () => {
-    const old = await copyApp(example, "old-import");
+    const old = await copyApp(example, "old-import", ["src", "tsconfig.json"]);
     const sources = await readdir(path.join(old.folder, "src"));
     for (const name of sources.filter((name) => name.endsWith("ts"))) {
       const file = path.join(old.folder, "src", name);
@@ -122,7 +126,7 @@ export async function checkApplication(example: Example): Promise<void> {
   });
 
   await check("app: both packages share their context, imported or required", async () => {
-    const both = await copyApp(example, "both");
+    const both = await copyApp(example, "both", ["mix.mjs", "build"]);
     const loaded = JSON.parse(await both.run("node mix.mjs"));
     assert.deepEqual(loaded, { copies: 4, exports: Array(4).fill(EXPORTS) });
     const entries = await find("user_id=mix");

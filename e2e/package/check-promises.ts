@@ -143,7 +143,7 @@ export async function checkProof(example: Example): Promise<void> {
   const { trailbook, server, key, superuserUrl, find } = example;
 
   await check("promise: verify passes, also after an erasure", async () => {
-    await trailbook.run("npx trailbook erase --actor ben");
+    await trailbook.run("npx trailbook erase --actor ben --org Acme");
     assert.doesNotMatch(await (await get(server, CSV, key)).text(), /\bBen\b/);
     assert.match(await trailbook.run("npx trailbook verify"), /^ok +Acme.* 1 erased/m);
   });

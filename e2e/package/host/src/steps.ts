@@ -107,14 +107,16 @@ export function event() {
   );
 }
 
-export function commonNames() {
-  return as(clerk("Max"), "names", async () => ({
-    User: await db.user.create({ data: { name: "Nia Cole" } }),
-    Account: await db.account.create({ data: { name: "Wholesale" } }),
-    Team: await db.team.create({ data: { name: "Packers" } }),
-    Contact: await db.contact.create({ data: { name: "Oli Park" } }),
-    Organization: await db.organization.create({ data: { name: "Potters Guild" } }),
-  }));
+// Each in its own request, as the feed folds a request's entries into one row.
+export async function commonNames() {
+  const asMax = <Result>(work: () => Result) => as(clerk("Max"), crypto.randomUUID(), work);
+  return {
+    User: await asMax(() => db.user.create({ data: { name: "Nia Cole" } })),
+    Account: await asMax(() => db.account.create({ data: { name: "Wholesale" } })),
+    Team: await asMax(() => db.team.create({ data: { name: "Packers" } })),
+    Contact: await asMax(() => db.contact.create({ data: { name: "Oli Park" } })),
+    Organization: await asMax(() => db.organization.create({ data: { name: "Potters Guild" } })),
+  };
 }
 
 export async function bundled() {
