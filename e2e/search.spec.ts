@@ -20,6 +20,45 @@ test("a qualifier and then its value are completed", async ({ page, org }) => {
   await ui.expectRows(page, ["created contact Grace"]);
 });
 
+test("the keys move through the completions and still edit the line", async ({ page }) => {
+  await ui.openFeed(page);
+  const [bar, options] = [ui.searchBar(page), page.getByRole("option")];
+  const press = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+  await ui.hydrated(bar);
+  await press("/", "a", "c", "t");
+  await expect(options).toHaveText([/^actor:/, /^action:/]);
+  await press("ArrowUp", "ArrowDown", "ArrowUp");
+  await expect(page.getByRole("option", { selected: true })).toHaveText(/^action:/);
+  await expect(bar).toHaveAttribute(
+    "aria-activedescendant",
+    await options.nth(1).getAttribute("id"),
+  );
+
+  await press("Tab");
+  await expect(bar).toHaveValue("action:");
+  await expect(bar).toBeFocused();
+  await expect(options.first()).toHaveText("created");
+  await press("Escape", "Escape");
+  await expect(bar).toHaveAttribute("aria-expanded", "false");
+  await expect(bar).toHaveValue("action:");
+  await press("ArrowDown");
+  await expect(bar).toHaveAttribute("aria-expanded", "true");
+
+  // A completion in the middle of the line leaves the caret after itself.
+  await press("Home", "Space", "Home", "t", "y", "ArrowDown", "Enter");
+  await page.keyboard.type("role");
+  await press("End");
+  await page.keyboard.type("crea");
+  await expect(bar).toHaveValue("type:role action:crea");
+  await options.first().click();
+  await options.first().hover();
+  await press("Enter");
+  await expect(page).toHaveURL(`${ui.FEED}?resource_type=role&action=created`);
+  await expect(options).toHaveCount(0);
+});
+
 test("a mistake is marked where it stands, and the filter stays", async ({ page }) => {
   await ui.openFeed(page);
   await ui.searchFeed(page, "type:role ip:nowhere admin");

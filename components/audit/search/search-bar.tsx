@@ -1,5 +1,6 @@
 "use client";
 
+import { useCombobox, type UseComboboxProps } from "downshift";
 import { Search } from "lucide-react";
 import {
   useEffect,
@@ -20,6 +21,20 @@ import { useCompletions, type Completion } from "./use-completions";
 
 // It brings the filter's schema along, which nothing else in the browser needs.
 const loadParser = (): Promise<typeof import("./browser-parser")> => import("./browser-parser");
+
+const { InputBlur, InputClick, InputKeyDownEnter, ItemClick, ItemMouseMove, MenuMouseLeave } =
+  useCombobox.stateChangeTypes;
+
+/** Where a line of several terms differs from downshift's box for one choice. */
+const stateReducer: UseComboboxProps<Completion>["stateReducer"] = (state, { type, changes }) => {
+  // A pointer that rests on the list must not turn Enter from searching into choosing.
+  if (type === ItemMouseMove || type === MenuMouseLeave) return state;
+  // After a choice or a click in the line, there is more to complete.
+  if (type === ItemClick || type === InputKeyDownEnter || type === InputClick)
+    return { ...changes, isOpen: true, highlightedIndex: -1 };
+  // Leaving the line chooses nothing.
+  return type === InputBlur ? { ...changes, selectedItem: null } : changes;
+};
 
 function MistakeNote({
   id,
@@ -48,23 +63,28 @@ function MistakeNote({
 export function SearchBar({ printed, names }: { printed: string; names: Names }): ReactNode {
   const { filter, replace, levelQuery } = useFilter();
   const zone = useZone();
-  const id = useId();
+  const mistakeId = useId();
   const input = useRef<HTMLInputElement>(null);
   const [draft, setDraft] = useState<{ line: string; over: string; mistake?: Mistake }>();
   if (draft && draft.over !== printed) setDraft(undefined);
-  const [caret, setCaret] = useState<number>();
-  const [active, setActive] = useState(-1);
+  const [caret, setCaret] = useState(0);
   const line = draft?.line ?? printed;
   const organizations = filter
     .getAll("organization_id")
     .map((value) => `organization_id=${encodeURIComponent(value)}`);
-  const all = useCompletions(
+  const completions = useCompletions(
     line,
-    caret ?? 0,
+    caret,
     names,
     [levelQuery, ...organizations].filter(Boolean).join("&"),
   );
-  const completions = caret === undefined ? [] : all;
+  const combobox = useCombobox({
+    items: completions,
+    selectedItem: null,
+    stateReducer,
+    onSelectedItemChange: ({ selectedItem }) => selectedItem && choose(selectedItem),
+  });
+  const shown = combobox.isOpen ? completions : [];
 
   useEffect(() => {
     const focusOnSlash = (event: globalThis.KeyboardEvent): void => {
@@ -79,7 +99,6 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   function edit(next: Pick<Completion, "line" | "caret">): void {
     setDraft({ line: next.line, over: printed });
     setCaret(next.caret);
-    setActive(-1);
   }
 
   function choose(completion: Completion): void {
@@ -91,7 +110,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
 
   async function submit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
-    setCaret(undefined);
+    combobox.closeMenu();
     const { filter: parsed, mistake } = (await loadParser()).parseSearch(line, names);
     setDraft({ line, over: printed, mistake });
     if (mistake) return input.current?.setSelectionRange(mistake.start, mistake.end);
@@ -101,60 +120,52 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLInputElement>): void {
-    const chosen = completions[active];
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step && completions.length === 0) setCaret(event.currentTarget.selectionStart ?? 0);
-    else if (step)
-      setActive(
-        (Math.max(active, step < 0 ? 0 : -1) + step + completions.length) % completions.length,
-      );
-    else if (chosen && (event.key === "Enter" || event.key === "Tab")) choose(chosen);
-    else if (event.key === "Escape" && completions.length > 0) setCaret(undefined);
-    else return;
-    event.preventDefault();
+    const { key, currentTarget, nativeEvent } = event;
+    const highlighted = shown[combobox.highlightedIndex];
+    if (!combobox.isOpen) setCaret(currentTarget.selectionStart ?? 0);
+    if (key === "Tab" && highlighted) {
+      // Tab completes and stays in the line, as in a shell.
+      event.preventDefault();
+      choose(highlighted);
+      combobox.setHighlightedIndex(-1);
+    }
+    // These are left to the browser, to move the caret and to submit the form.
+    if (key === "Home" || key === "End" || (key === "Enter" && !highlighted))
+      Object.assign(nativeEvent, { preventDownshiftDefault: true });
   }
 
   return (
     <form role="search" onSubmit={submit} className="relative min-w-0 flex-1">
       <Search className="pointer-events-none absolute top-2.5 left-3 size-4 text-muted" />
       <input
-        ref={input}
-        role="combobox"
-        aria-label="Search entries"
-        aria-expanded={completions.length > 0}
-        aria-controls={`${id}-list`}
-        aria-activedescendant={completions[active] && `${id}-${active}`}
-        aria-autocomplete="list"
+        {...combobox.getInputProps({
+          ref: input,
+          value: line,
+          "aria-label": "Search entries",
+          onChange: ({ currentTarget: { value, selectionStart } }) =>
+            edit({ line: value, caret: selectionStart ?? 0 }),
+          onClick: ({ currentTarget }) => setCaret(currentTarget.selectionStart ?? 0),
+          onKeyDown,
+        })}
+        aria-expanded={shown.length > 0}
         aria-invalid={draft?.mistake !== undefined}
-        aria-describedby={draft?.mistake && `${id}-mistake`}
-        autoComplete="off"
+        aria-describedby={draft?.mistake && mistakeId}
         autoCapitalize="off"
         spellCheck={false}
         enterKeyHint="search"
         placeholder="Search, or try actor: type: created:7d"
-        value={line}
-        onChange={({ target }) => edit({ line: target.value, caret: target.selectionStart ?? 0 })}
         onFocus={loadParser}
-        onClick={({ currentTarget }) => setCaret(currentTarget.selectionStart ?? 0)}
-        onBlur={() => setCaret(undefined)}
-        onKeyDown={onKeyDown}
         className="h-9 input pl-9"
       />
       <ul
-        id={`${id}-list`}
-        role="listbox"
-        aria-label="Completions"
-        hidden={completions.length === 0}
+        {...combobox.getMenuProps({ "aria-label": "Completions" })}
+        hidden={shown.length === 0}
         className="absolute top-10 floating w-full max-w-xl p-1"
       >
-        {completions.map((completion, index) => (
+        {shown.map((completion, index) => (
           <li
             key={completion.label}
-            id={`${id}-${index}`}
-            role="option"
-            aria-selected={index === active}
-            onMouseDown={(event) => event.preventDefault()}
-            onClick={() => choose(completion)}
+            {...combobox.getItemProps({ item: completion, index })}
             className="menu-item aria-selected:bg-accent-soft"
           >
             <span className="truncate font-medium">{completion.label}</span>
@@ -162,7 +173,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
           </li>
         ))}
       </ul>
-      {draft?.mistake && <MistakeNote id={`${id}-mistake`} line={line} mistake={draft.mistake} />}
+      {draft?.mistake && <MistakeNote id={mistakeId} line={line} mistake={draft.mistake} />}
     </form>
   );
 }
