@@ -60,6 +60,8 @@ test.each([
   ["app/new.ts", "lib/demo"],
   ["lib/admin/new.ts", "lib/demo"],
   ["lib/demo/new.ts", "app"],
+  ["components/new.tsx", "lib/extensions.ts"],
+  ["lib/forms/new.ts", "lib/extensions.ts"],
 ])("%s may not import from %s", async (file, imported) => {
   expect(await brokenRules(file, importOf(file, imported))).toEqual([PATHS]);
 });
@@ -72,6 +74,7 @@ test.each([
   ["packages/prisma/src/new.ts", "packages/prisma/src"],
   ["lib/extensions.ts", "lib/demo/seed/random.ts"],
   ["lib/demo/new.ts", "components"],
+  ["lib/admin/new.ts", "lib/extensions.ts"],
   ["bench/new.ts", "lib/demo"],
   ["lib/audit/new.test.ts", "lib/demo"],
 ])("%s may import from %s", async (file, imported) => {

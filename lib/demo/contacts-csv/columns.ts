@@ -1,4 +1,4 @@
-import { contacts } from "../resources/contacts";
+import { CONTACT_FIELDS } from "../resources/contact-fields";
 import type { Field } from "../../forms/fields/field";
 
 /** Each column's field of the contact, its place in the table, and other headings for it. */
@@ -22,7 +22,7 @@ export type Column = ValueColumn | "id";
 export const VALUE_COLUMNS = Object.keys(COLUMNS) as ValueColumn[];
 
 export function fieldOf(column: ValueColumn): Field {
-  return contacts.fields[COLUMNS[column].field] as Field;
+  return CONTACT_FIELDS[COLUMNS[column].field];
 }
 
 export function labelOf(column: Column): string {

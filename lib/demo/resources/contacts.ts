@@ -1,8 +1,7 @@
 import { Contact } from "lucide-react";
 import { change } from "../../forms/commands";
-import { select, tags, toggle } from "../../forms/fields/choices";
-import { reference, workspace } from "../../forms/fields/relations";
-import { decimal, email, longText, phone, text } from "../../forms/fields/text";
+import { reference } from "../../forms/fields/relations";
+import { CONTACT_FIELDS } from "./contact-fields";
 import { defineResource } from "./define-resource";
 
 export const contacts = defineResource({
@@ -14,20 +13,7 @@ export const contacts = defineResource({
   icon: Contact,
   section: "Workspace",
   permissions: "contacts",
-  fields: {
-    name: text("Name", { required: true }),
-    email: email("Email"),
-    phone: phone("Phone"),
-    company: text("Company"),
-    status: select("Status", ["lead", "customer", "churned"]),
-    tags: tags("Tags"),
-    assigneeId: reference("Assigned to", "User", { editable: "never" }),
-    teamId: reference("Team", "Team"),
-    workspaceId: workspace,
-    lifetimeValue: decimal("Lifetime value"),
-    subscribed: toggle("Subscribed", true, { hint: "Whether they receive campaigns." }),
-    notes: longText("Notes"),
-  },
+  fields: CONTACT_FIELDS,
   columns: ["email", "company", "status", "teamId", "tags"],
   search: ["name", "email", "company", "phone"],
   hasTrash: true,
