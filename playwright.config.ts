@@ -19,6 +19,11 @@ const DISABLED_FEATURES = [
 
 export default defineConfig({
   testDir: "e2e",
+  // `npm test` and `npm run test:long`.
+  projects: [
+    { name: "short", testIgnore: "**/e2e/long/**" },
+    { name: "long", testDir: "e2e/long" },
+  ],
   globalSetup: "./e2e/support/global-setup.ts",
   workers: 2,
   forbidOnly: true,
@@ -34,7 +39,7 @@ export default defineConfig({
     screenshot: "only-on-failure",
     launchOptions: {
       executablePath: findChromium(),
-      args: ["--disable-quic", `--disable-features=${DISABLED_FEATURES.join()}`],
+      args: ["--disable-quic", "--disable-gpu", `--disable-features=${DISABLED_FEATURES.join()}`],
     },
   },
 });

@@ -1,15 +1,47 @@
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
 import { defineConfig } from "vitest/config";
+
+const FOLDERS = ["app", "bench", "components", "lib", "lint", "packages/prisma/src", "prisma"];
+
+const files = FOLDERS.flatMap((folder) =>
+  readdirSync(path.join(import.meta.dirname, folder), { recursive: true, encoding: "utf8" }).map(
+    (name) => `${folder}/${name.replaceAll(path.sep, "/")}`,
+  ),
+).filter((file) => file.endsWith(".test.ts"));
+
+// Loading the modules takes longer than most files' tests, so a worker keeps them from one "shared"
+// file to the next. A file that mocks or unmocks a module needs them loaded afresh.
+function projectOf(file: string): string {
+  if (file.endsWith(".long.test.ts")) return "long";
+  const source = readFileSync(path.join(import.meta.dirname, file), "utf8");
+  return /\bvi\.(mock|unmock)\(/.test(source) ? "isolated" : "shared";
+}
+
+const escape = (file: string): string => file.replace(/[()[\]]/g, "\\$&");
+
+function project(name: string) {
+  return {
+    resolve: { alias: { "@": import.meta.dirname } },
+    test: {
+      name,
+      isolate: name !== "shared",
+      include: files.filter((file) => projectOf(file) === name).map(escape),
+      setupFiles: ["lib/db/testing/file-setup.ts"],
+      // Only a hang should time out; speed is measured by the benchmarks.
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+      // Neither UTC nor the zone of the test databases, so that a mix-up of zones shows.
+      env: { TZ: "Asia/Kathmandu" },
+    },
+  };
+}
 
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
-    include: ["{app,bench,components,lib,lint,prisma}/**/*.test.ts"],
+    projects: ["shared", "isolated", "long"].map(project),
     globalSetup: ["lib/db/testing/global-setup.ts", "lib/audit/capture/testing/global-setup.ts"],
-    // Only a hang should time out; speed is measured by the benchmarks.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     maxWorkers: 2,
-    // Neither UTC nor the zone of the test databases, so that a mix-up of zones shows.
-    env: { TZ: "Asia/Kathmandu" },
   },
 });

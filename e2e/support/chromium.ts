@@ -4,7 +4,14 @@ import path from "node:path";
 import { chromium } from "@playwright/test";
 import { installPackage, onPath, runs } from "../../lib/db/testing/programs";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+// The headless shell is Chromium without the browser's own interface, and does the same for less.
+const NAMES = [
+  "chromium-headless-shell",
+  "chromium",
+  "chromium-browser",
+  "google-chrome",
+  "google-chrome-stable",
+];
 
 export const PLAYWRIGHT_CLI = createRequire(import.meta.url).resolve("@playwright/test/cli");
 

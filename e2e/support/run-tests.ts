@@ -1,4 +1,5 @@
 // What `npm test` runs: the unit and database tests, then the browser tests.
+// With --long it runs the long ones instead: *.long.test.ts, and the specs in e2e/long.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -10,19 +11,24 @@ import { buildIfStale, PROJECT_ROOT } from "../../lib/server/build";
 import { ensureChromium, PLAYWRIGHT_CLI } from "./chromium";
 import { forgetSettings } from "./environment";
 
-const SUITES = [
-  {
-    args: (report) => [
-      ...["node_modules/vitest/vitest.mjs", "run"],
-      ...["--reporter=default", "--reporter=json", `--outputFile.json=${report}`],
-    ],
-    count: ({ numPassedTests, numTotalTests }) => [numPassedTests, numTotalTests - numPassedTests],
-  },
-  {
-    args: () => [PLAYWRIGHT_CLI, "test", "--reporter=list,json"],
-    count: ({ stats }) => [stats.expected, stats.unexpected + stats.flaky + stats.skipped],
-  },
-];
+const isLong = process.argv.includes("--long");
+
+const VITEST = {
+  args: (report) => [
+    ...["node_modules/vitest/vitest.mjs", "run"],
+    ...(isLong ? ["--project=long", "--passWithNoTests"] : ["--project=!long"]),
+    ...["--reporter=default", "--reporter=json", `--outputFile.json=${report}`],
+  ],
+  count: ({ numPassedTests, numTotalTests }) => [numPassedTests, numTotalTests - numPassedTests],
+};
+
+const PLAYWRIGHT = {
+  args: () => [
+    ...[PLAYWRIGHT_CLI, "test", `--project=${isLong ? "long" : "short"}`],
+    "--reporter=list,json",
+  ],
+  count: ({ stats }) => [stats.expected, stats.unexpected + stats.flaky + stats.skipped],
+};
 
 const totals = { passed: 0, failed: 0 };
 let isInterrupted = false;
@@ -50,13 +56,13 @@ try {
   forgetSettings();
   process.env.TRAILBOOK_CHROMIUM = ensureChromium();
   installDatabaseTools();
-  await buildIfStale();
   // The runner gets the same Ctrl-C, and needs time to stop its databases.
   process.on("SIGINT", () => (isInterrupted = true));
-  for (const suite of SUITES) {
-    if (isInterrupted) throw new Error("Interrupted.");
-    await runSuite(suite);
-  }
+  // Only the browser tests need the build.
+  const [build] = await Promise.allSettled([buildIfStale(), runSuite(VITEST)]);
+  if (isInterrupted) throw new Error("Interrupted.");
+  if (build.status === "rejected") throw build.reason;
+  await runSuite(PLAYWRIGHT);
 } catch (error) {
   console.error(error.message);
   totals.failed += 1;

@@ -1,6 +1,8 @@
 import { scryptSync } from "node:crypto";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { generatePassword, hashPassword, passwordSchema, verifyPassword } from "./passwords";
+
+vi.unmock("./password-cost");
 
 const PASSWORD = "crème brûlée $ 12";
 const hash = await hashPassword(PASSWORD);

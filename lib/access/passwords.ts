@@ -1,8 +1,7 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { z } from "zod";
+import { COST } from "./password-cost";
 
-// One of OWASP's equivalent scrypt settings. They are stored with each hash, so they can be raised.
-const COST = { N: 2 ** 16, r: 8, p: 2 };
 const KEY_BYTES = 32;
 export const MAX_PASSWORD_LENGTH = 1000;
 

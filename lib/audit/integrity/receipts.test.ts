@@ -29,7 +29,7 @@ describe("a forged", () => {
     const details = tally.sign(new Signer(newKeyFile()), action, org.id);
     const id = await forge(
       leaf.entryId,
-      { resource_type: "audit_log", action, details },
+      { resource_type: "audit_log", action, details, operation: null },
       { queued: true },
     );
     await seal();

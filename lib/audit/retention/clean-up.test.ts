@@ -135,7 +135,11 @@ describe("cleanup", () => {
   test("keeps old receipts, which the log needs", async () => {
     const org = await orgWithPast();
     const [, { entry }] = await org.leaves();
-    await forge(entry.id, { resource_type: "audit_log", action: "purged" }, { queued: true });
+    await forge(
+      entry.id,
+      { resource_type: "audit_log", action: "purged", operation: null },
+      { queued: true },
+    );
     await seal();
     expect(await deleted(org)).toBe(4);
   });

@@ -1,14 +1,30 @@
 import type { TestProject } from "vitest/node";
+import { EXTENSIONS as extensions } from "../../extensions";
+import { withConnection } from "../connect";
 import { openThrowaway } from "../embedded/open-throwaway";
+import { prepareDatabase } from "../prepare-database";
+import { skipFlushes } from "./skip-flushes";
 
 declare module "vitest" {
   interface ProvidedContext {
     serverUrl: string;
+    /** The name of a database that test files copy, which is quicker than migrating. */
+    migratedDatabase: string;
   }
 }
 
 export default async function setup(project: TestProject) {
   const server = await openThrowaway();
-  project.provide("serverUrl", server.ownerUrl);
-  return server.close;
+  try {
+    await skipFlushes(server.ownerUrl);
+    await withConnection(server.ownerUrl, (owner) => owner.query("create database migrated"));
+    const ownerUrl = Object.assign(new URL(server.ownerUrl), { pathname: "migrated" }).href;
+    await prepareDatabase({ ownerUrl, secret: "", extensions });
+    project.provide("serverUrl", server.ownerUrl);
+    project.provide("migratedDatabase", "migrated");
+    return server.close;
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
 }

@@ -4,32 +4,39 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { afterAll, inject } from "vitest";
 import { EXTENSIONS as extensions } from "../../extensions";
+import { defaultAppRole, ensureAppRole, grantAppRights } from "../app-role";
 import { createDb } from "../client";
 import { createPool, withConnection } from "../connect";
-import { prepareDatabase } from "../prepare-database";
 import { openRuntime } from "../runtime";
 
 export const TEST_SECRET = "a secret that only the tests use";
 
-/** An empty database on the throwaway server, in a zone that is not UTC. Returns a superuser's URL. */
-export async function createEmptyDatabase() {
+/** A database on the throwaway server, in a zone that is not UTC. Returns a superuser's URL. */
+async function copyDatabase(template) {
   const name = `test_${randomUUID().slice(0, 8)}`;
   const url = new URL(inject("serverUrl"));
   await withConnection(url.href, async (server) => {
-    await server.query(`create database ${name}`);
+    await server.query(`create database ${name} template ${template}`);
     await server.query(`alter database ${name} set timezone = 'America/St_Johns'`);
   });
   url.pathname = name;
   return url.href;
 }
 
+export const createEmptyDatabase = () => copyDatabase("template1");
+
 /**
  * A migrated database for one test file, with the demo's tables; call it at the top level. The `db` of lib/db/runtime
  * then reaches it as the application's role.
  */
 export async function createTestDatabase() {
-  const ownerUrl = await createEmptyDatabase();
-  const { appUrl } = await prepareDatabase({ ownerUrl, secret: TEST_SECRET, extensions });
+  const ownerUrl = await copyDatabase(inject("migratedDatabase"));
+  // The application's role is named after its database, so the copy needs one of its own.
+  const appUrl = await withConnection(ownerUrl, async (client) => {
+    const url = await ensureAppRole(client, ownerUrl, TEST_SECRET);
+    await grantAppRights(client, defaultAppRole(client));
+    return url;
+  });
   const vaultFolder = await mkdtemp(path.join(tmpdir(), "trailbook-vault-"));
   const closeRuntime = openRuntime({ url: appUrl, secret: TEST_SECRET, vaultFolder, extensions });
   const owner = createPool(ownerUrl);

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { startReceiver } from "../lib/audit/streams/testing/receiver";
-import { expect, test as base } from "./support/fixtures";
-import { callAction } from "./support/http";
-import { Installation } from "./support/installation";
-import { createStream, receivedIds } from "./support/streams";
-import { startProxy } from "./support/tcp-proxy";
+import { startReceiver } from "../../lib/audit/streams/testing/receiver";
+import { expect, test as base } from "../support/fixtures";
+import { callAction } from "../support/http";
+import { Installation } from "../support/installation";
+import { createStream, receivedIds } from "../support/streams";
+import { startProxy } from "../support/tcp-proxy";
 
 const env = { TRAILBOOK_STREAM_ALLOWED: "127.0.0.1" };
 const TEST_MS = 600_000;

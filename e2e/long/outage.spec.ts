@@ -1,9 +1,9 @@
-import { withConnection } from "../lib/db/connect";
-import { expect } from "./support/fixtures";
-import { expectError } from "./support/http";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
-import { startProxy } from "./support/tcp-proxy";
+import { withConnection } from "../../lib/db/connect";
+import { expect } from "../support/fixtures";
+import { expectError } from "../support/http";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
+import { startProxy } from "../support/tcp-proxy";
 
 const AWAY = /The database is not reachable/;
 const TIMEOUT = /The database took too long/;

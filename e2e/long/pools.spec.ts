@@ -1,9 +1,9 @@
-import { withConnection } from "../lib/db/connect";
-import { MAX_EXPORTS } from "../lib/db/runtime";
-import { expect } from "./support/fixtures";
-import { callAction, expectError } from "./support/http";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
+import { withConnection } from "../../lib/db/connect";
+import { MAX_EXPORTS } from "../../lib/db/runtime";
+import { expect } from "../support/fixtures";
+import { callAction, expectError } from "../support/http";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
 
 const POOL_SIZE = 2;
 const BUSY = /The database is too busy/;

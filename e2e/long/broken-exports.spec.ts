@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { get } from "node:http";
 import { finished } from "node:stream/promises";
-import { withConnection } from "../lib/db/connect";
-import { MAX_EXPORTS } from "../lib/db/runtime";
-import { expect, test as base } from "./support/fixtures";
-import { expectError } from "./support/http";
-import { Installation } from "./support/installation";
-import * as ui from "./support/steps";
+import { withConnection } from "../../lib/db/connect";
+import { MAX_EXPORTS } from "../../lib/db/runtime";
+import { expect, test as base } from "../support/fixtures";
+import { expectError } from "../support/http";
+import { Installation } from "../support/installation";
+import * as ui from "../support/steps";
 
 // These tests use up the exports and cut connections, which no other spec should notice.
 const test = base.extend({

@@ -1,20 +1,20 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
-import { withActor } from "../packages/prisma/src/context";
-import { Sealer } from "../lib/audit/integrity/sealer";
-import { Vault } from "../lib/audit/integrity/vault";
-import { createDb } from "../lib/db/client";
-import { createPool } from "../lib/db/connect";
-import { prepareDatabase } from "../lib/db/prepare-database";
-import { startPgBouncer } from "../lib/db/testing/pgbouncer";
-import { startReceiver } from "../lib/audit/streams/testing/receiver";
-import { expect } from "./support/fixtures";
-import { callAction, listEntries, trySignIn } from "./support/http";
-import { Installation } from "./support/installation";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
-import { createStream, receivedIds } from "./support/streams";
-import { EXTENSIONS } from "../lib/extensions";
+import { withActor } from "../../packages/prisma/src/context";
+import { Sealer } from "../../lib/audit/integrity/sealer";
+import { Vault } from "../../lib/audit/integrity/vault";
+import { createDb } from "../../lib/db/client";
+import { createPool } from "../../lib/db/connect";
+import { prepareDatabase } from "../../lib/db/prepare-database";
+import { startPgBouncer } from "../../lib/db/testing/pgbouncer";
+import { startReceiver } from "../../lib/audit/streams/testing/receiver";
+import { expect } from "../support/fixtures";
+import { callAction, listEntries, trySignIn } from "../support/http";
+import { Installation } from "../support/installation";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
+import { createStream, receivedIds } from "../support/streams";
+import { EXTENSIONS } from "../../lib/extensions";
 
 const PATIENCE = { timeout: 90_000 };
 

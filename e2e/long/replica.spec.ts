@@ -3,14 +3,14 @@ import { randomUUID } from "node:crypto";
 import { rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { escapeLiteral } from "pg";
-import { withConnection } from "../lib/db/connect";
-import { openEmbedded } from "../lib/db/embedded/open-embedded";
-import { expect } from "./support/fixtures";
-import { listEntries } from "./support/http";
-import { Installation } from "./support/installation";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
-import { startProxy } from "./support/tcp-proxy";
+import { withConnection } from "../../lib/db/connect";
+import { openEmbedded } from "../../lib/db/embedded/open-embedded";
+import { expect } from "../support/fixtures";
+import { listEntries } from "../support/http";
+import { Installation } from "../support/installation";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
+import { startProxy } from "../support/tcp-proxy";
 
 const PATIENCE = { timeout: 60_000 };
 
