@@ -3,7 +3,6 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { removeTriggers } from "../lib/audit/capture/triggers";
 import { createPool, withConnection } from "../lib/db/connect";
 import { prepareDatabase } from "../lib/db/prepare-database";
 import { runSealerThread } from "../lib/server/sealer-thread";
@@ -57,7 +56,8 @@ export async function setUpContender(
        from generate_series(1, ${CONTACTS}) n returning id`,
       [organizationId],
     );
-    if (method !== trailbook) await removeTriggers(owner, '"trailbook"."contacts"');
+    if (method !== trailbook)
+      await owner.query("alter table trailbook.contacts disable trigger user");
     await owner.query(method.setup);
     await owner.query("vacuum analyze");
     return rows.map(({ id }) => id);

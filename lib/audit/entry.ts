@@ -13,9 +13,13 @@ export const changeSchema = z.object({
   old_value: z.json(),
   new_value: z.json(),
   omitted: z
-    .enum(["secret", "bulky", "cut", "flattened", "erased"])
+    .enum(["secret", "bulky", "cut", "flattened", "erased", "as_text"])
     .optional()
     .describe("Why the values are not the whole of what was stored"),
+  json_null: z
+    .enum(["old", "new"])
+    .optional()
+    .describe("The side whose null is JSON's own null in a JSON column, and not an empty column"),
   old_label: z.string().optional().describe("The name of the record that old_value refers to"),
   new_label: z.string().optional().describe("The name of the record that new_value refers to"),
   old_ids: z.array(z.string()).optional().describe("The ids behind the names in old_value"),

@@ -1,10 +1,12 @@
 import { Option, type Command } from "commander";
 import type { ClientBase } from "pg";
 import { attachTable, detachTable } from "../audit/capture/attach-table";
+import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-transaction";
 import { AttachError } from "../audit/policy/describe-table";
 import { acrossOrganizations } from "../../packages/prisma/src/context";
-import type { RowTablePolicy } from "../audit/policy/table-policy";
-import { inPoolTransaction } from "../audit/shared/in-transaction";
+import type { TableFacts } from "../audit/policy/read-table";
+import { secretColumns, type RowTablePolicy } from "../audit/policy/table-policy";
+import { withConnection } from "../db/connect";
 import { db } from "../db/runtime";
 import { OperatorError } from "../operator-error";
 import { settingsOf, withApplication } from "./command-context";
@@ -17,10 +19,10 @@ interface AttachFlags {
   name?: string;
   ignore?: string[];
   secret?: string[];
+  keep?: string[];
 }
 
-/** Waiting for a table's lock makes every other user of the table wait too. */
-const LOCK_TIMEOUT = "10s";
+const LOCK_PATIENCE_MS = 10_000;
 
 const list = (value: string, earlier: string[] = []): string[] => [
   ...earlier,
@@ -35,15 +37,12 @@ function changeTables(
   command: Command,
   work: (client: ClientBase, organizations: { id: string; name: string }[]) => Promise<string[]>,
 ): Promise<void> {
-  return withApplication(settingsOf(command), async ({ owner }) => {
+  return withApplication(settingsOf(command), async ({ ownerUrl }) => {
     const organizations = await acrossOrganizations(() => db.organization.findMany());
-    const lines = await inPoolTransaction(owner, async (client) => {
-      await client.query(
-        `select pg_advisory_xact_lock(hashtext('trailbook.prepare')); set local lock_timeout = '${LOCK_TIMEOUT}'`,
-      );
-      return work(client, organizations);
-    }).catch((error: Error & { code?: string }) => {
-      if (error.code === "55P03")
+    const lines = await withConnection(ownerUrl, (client) =>
+      inCaptureTransaction(client, LOCK_PATIENCE_MS, () => work(client, organizations)),
+    ).catch((error: Error & { code?: string }) => {
+      if (isLockFailure(error))
         throw new OperatorError(
           "A long transaction is using the table. Nothing was changed; try again.",
         );
@@ -55,16 +54,25 @@ function changeTables(
   });
 }
 
+function keptOf({ rules }: RowTablePolicy): string[] {
+  return Object.entries(rules).flatMap(([name, rule]) => {
+    if ("keep_paths" in rule) return rule.keep_paths;
+    return "keep" in rule ? name : [];
+  });
+}
+
 async function record(
   client: ClientBase,
   policy: RowTablePolicy,
   action: string,
   organizations: { id: string }[],
 ): Promise<void> {
+  const kept = keptOf(policy);
   const details = {
     resource_type: policy.type,
     ignored: policy.ignored,
-    redacted: Object.keys(policy.rules),
+    redacted: secretColumns(policy),
+    ...(kept.length > 0 && { kept }),
   };
   for (const id of policy.organization
     ? [policy.organization]
@@ -80,15 +88,24 @@ async function record(
   }
 }
 
-function describe(policy: RowTablePolicy, partitions: number): string[] {
+function describe(
+  policy: RowTablePolicy,
+  { partitions, children, hidesRows }: TableFacts,
+): string[] {
+  const kept = keptOf(policy);
   const facts = {
     Type: policy.type,
     Key: policy.key.join(", "),
     Name: policy.name ?? "none; choose one with --name",
     Organization: policy.organization ?? `the value of ${policy.tenant}`,
     Ignored: policy.ignored.join(", ") || "none",
-    Secret: Object.keys(policy.rules).join(", ") || "none",
-    ...(partitions > 0 && { Partitions: partitions }),
+    Secret: secretColumns(policy).join(", ") || "none",
+    ...(kept.length > 0 && { Kept: kept.join(", ") }),
+    ...(partitions.length > 0 && { Partitions: partitions.length }),
+    ...(children.length > 0 && { "Inherited by": children.map(({ table }) => table).join(", ") }),
+    ...(hidesRows && {
+      Note: "row-level security hides its rows from Trailbook's role, so TRUNCATE is recorded as one entry and past states are uncertain. BYPASSRLS on that role mends both.",
+    }),
   };
   return Object.entries(facts).map(([label, value]) => `  ${`${label}:`.padEnd(14)}${value}`);
 }
@@ -115,7 +132,7 @@ function attach(
       throw new OperatorError(`There is no organization "${org}". Make one with "users create".`);
     const lines: string[] = [];
     for (const table of tables) {
-      const { policy, partitions, hasChanged } = await attachTable(client, table, {
+      const { policy, facts, hasChanged } = await attachTable(client, table, {
         ...flags,
         organizationId: chosen?.id,
         tenantColumn: orgColumn,
@@ -123,7 +140,7 @@ function attach(
       if (hasChanged) await record(client, policy, "attached", organizations);
       lines.push(
         `${hasChanged ? "Attached" : "Already attached:"} ${policy.table}`,
-        ...describe(policy, partitions),
+        ...describe(policy, facts),
       );
     }
     return orgColumn
@@ -165,6 +182,11 @@ export function attachCommands(program: Command): void {
     .option(
       "--secret <columns>",
       "columns whose values must not be kept, besides those that look secret",
+      list,
+    )
+    .option(
+      "--keep <columns>",
+      "columns or JSON paths to record whole, though they look secret or would be ignored",
       list,
     )
     .option("--type <name>", "the resource type (default: the table's name)")

@@ -1,9 +1,7 @@
 import type { Client } from "pg";
-import { findBarePartitions } from "../audit/capture/attach-table";
-import { findTablesWithoutPolicy, findTriggerFaults } from "../audit/capture/check-capture";
+import { checkCapture, findTablesWithoutPolicy } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
-import { restoreFunctions } from "../audit/capture/restore-functions";
-import { installedPolicies } from "../audit/capture/triggers";
+import { listAuditedTables } from "../audit/capture/audited-tables";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
 import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
 import type { Vault } from "../audit/integrity/vault";
@@ -11,7 +9,7 @@ import { defaultAppRole, roleOf } from "./app-role";
 import { withConnection } from "./connect";
 import type { DataExtension } from "./extension";
 import { pendingMigrations } from "./migrate";
-import { BEGIN_ALONE, planOwnCapture } from "./prepare-database";
+import { planOwnCapture } from "./prepare-database";
 
 const MAX_SEALING_LAG_MS = 5 * 60_000;
 
@@ -20,29 +18,22 @@ export interface Check {
   problems: string[];
 }
 
-async function findFunctionFaults(owner: Client): Promise<string[]> {
-  await owner.query(BEGIN_ALONE);
-  const faults = await restoreFunctions(owner);
-  await owner.query("rollback");
-  return faults;
-}
-
 async function triggerProblems(owner: Client, extensions: DataExtension[]): Promise<string[]> {
   const plan = await planOwnCapture(owner, extensions);
-  const installed = await installedPolicies(owner);
-  const faults = [
-    ...(await findTriggerFaults(owner)).map(({ message }) => message),
-    ...(await findFunctionFaults(owner)),
-  ];
+  const audited = (await listAuditedTables(owner)).map(({ name }) => name);
+  const { faults, problems } = await checkCapture(owner);
   return [
-    ...faults.map((fault) => `${fault} Starting Trailbook restores it.`),
+    ...faults.map(
+      (fault) =>
+        `${fault} Trailbook restores it when it starts, and within a minute while it runs.`,
+    ),
+    ...problems,
     ...plan.tables
-      .filter(({ table }) => !installed.has(table))
+      .filter(({ table }) => !audited.includes(table))
       .map(
         ({ table }) => `The table ${table} has no triggers yet. Starting Trailbook installs them.`,
       ),
     ...(await findTablesWithoutPolicy(owner, plan)),
-    ...(await findBarePartitions(owner)),
   ];
 }
 

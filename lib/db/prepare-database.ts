@@ -1,9 +1,12 @@
 import { Pool, type Client } from "pg";
 import { dataModelOf } from "../../packages/prisma/src/prisma-internals";
-import { findBarePartitions } from "../audit/capture/attach-table";
-import { findTablesWithoutPolicy } from "../audit/capture/check-capture";
+import {
+  BEGIN_ALONE,
+  inCaptureTransaction,
+  isLockFailure,
+} from "../audit/capture/capture-transaction";
+import { findTablesWithoutPolicy, mendCapture } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
-import { restoreFunctions } from "../audit/capture/restore-functions";
 import { installCapture } from "../audit/capture/install-capture";
 import { planCapture, type CapturePlan } from "../audit/policy/table-policy";
 import { OperatorError } from "../operator-error";
@@ -16,8 +19,8 @@ import { policiesWith } from "./policies";
 import { keepTimeouts } from "./timeouts";
 
 const OLDEST_SUPPORTED = 150000;
-// Not a session's lock, which PgBouncer would leave on a connection that others go on to use.
-export const BEGIN_ALONE = "begin; select pg_advisory_xact_lock(hashtext('trailbook.prepare'))";
+/** How long a start goes on trying for the tables whose triggers it has to change. */
+const LOCK_PATIENCE_MS = 120_000;
 
 export interface PreparedDatabase {
   appUrl: string;
@@ -64,17 +67,6 @@ async function checkServer(owner: Client): Promise<void> {
   }
 }
 
-// Changes may have gone unrecorded, which every organization's admins should be able to see.
-async function recordRepair(owner: Client, faults: string[]): Promise<void> {
-  await owner.query(
-    `select trailbook_audit.record_event(jsonb_build_object(
-       'organization_id', id, 'module', 'security.trail', 'action', 'repaired',
-       'resource_type', 'capture', 'resource_id', 'triggers', 'details', $1::jsonb
-     )) from trailbook.organizations`,
-    [JSON.stringify({ faults })],
-  );
-}
-
 /** Migrates, installs the triggers and sets up the application's role. Safe to run concurrently. */
 export function prepareDatabase(options: {
   ownerUrl: string;
@@ -96,23 +88,28 @@ export function prepareDatabase(options: {
       throw new OperatorError("TRAILBOOK_APP_DATABASE_URL must not log in as the owner.");
     }
 
-    await owner.query(BEGIN_ALONE);
-    if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
-    await applyMigrations(owner, extensions);
-    const plan = await planOwnCapture(owner, extensions);
-    const faults = [
-      ...(await installCapture(owner, plan)).map(({ message }) => message),
-      // Second, so that an upgrade is not taken for damage.
-      ...(await restoreFunctions(owner)),
-    ];
-    if (faults.length > 0) await recordRepair(owner, faults);
-    await grantAppRights(owner, appRole);
-    await owner.query("commit");
+    const { plan, faults } = await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {
+      if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
+      await applyMigrations(owner, extensions);
+      const plan = await planOwnCapture(owner, extensions);
+      const faults = await installCapture(owner, plan);
+      await grantAppRights(owner, appRole);
+      return { plan, faults };
+    }).catch((error: unknown) => {
+      throw isLockFailure(error)
+        ? new OperatorError(
+            "A long transaction is using an audited table. Nothing was changed; try again.",
+          )
+        : error;
+    });
+    const check = await mendCapture(owner);
 
     const warnings = [
-      ...faults.map((fault) => `${fault} It is restored, but changes may have been missed.`),
+      ...[...faults, ...check.faults].map(
+        (fault) => `${fault} It is restored, but changes may have been missed.`,
+      ),
+      ...check.problems,
       ...(await findTablesWithoutPolicy(owner, plan)),
-      ...(await findBarePartitions(owner)),
       ...(await findExcessRights(owner, appRole)),
     ];
     return { appUrl, warnings };

@@ -12,11 +12,14 @@ import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";
+import { watchingCapture } from "./watch-capture";
 
 const RESTART_MS = 5000;
 const REVIVE_MS = 1000;
 const STREAMS_MS = 1000;
 const CLEANUP_MS = 10 * 60_000;
+/** Short enough that a table that was busy gets more tries within a minute. */
+const CAPTURE_CHECK_MS = 20_000;
 const HOUSEKEEPING_MS = 15_000;
 /** Each job and each delivery listens for the stop, and Node would warn of a leak at 11. */
 const MAX_LISTENERS = 50;
@@ -45,6 +48,7 @@ export async function runJobs(
     repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
+    repeat(watchingCapture(ownerUrl), CAPTURE_CHECK_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
     ...[...HOUSEKEEPING, ...activeExtensions().flatMap(({ jobs }) => jobs)].map((job) =>

@@ -7,6 +7,7 @@ import { sortedChanges } from "../shown-changes";
 import { diffWords, WordDiff } from "./word-diff";
 
 const OMISSIONS: Record<NonNullable<Change["omitted"]>, string> = {
+  as_text: "Kept as text",
   secret: "Secret values are never kept",
   bulky: "Only the size is kept",
   erased: "Erased as personal data",

@@ -1,95 +1,77 @@
 import { isDeepStrictEqual } from "node:util";
 import type { ClientBase } from "pg";
-import { findTriggerFaults, parseArgument } from "./check-capture";
-import type { RowTablePolicy } from "../policy/table-policy";
-import { installedPolicies, installTriggers, removeTriggers } from "./triggers";
-import { choosePolicy, partitionPolicy, type AttachOptions } from "../policy/choose-policy";
-import { AttachError, describeTable, resolveTable, type Relation } from "../policy/describe-table";
+import { childPolicy, choosePolicy, type AttachOptions } from "../policy/choose-policy";
+import { AttachError, describeTable, findTable } from "../policy/describe-table";
+import { oidOf, readTable, type TableFacts } from "../policy/read-table";
+import { secretColumns, type RowTablePolicy } from "../policy/table-policy";
+import { listAuditedTables, type AuditedTable } from "./audited-tables";
+import { findTriggeredTables } from "./table-objects";
+import { removeTable, setPolicy, updateTable } from "./update-table";
 
-async function rowPolicies(owner: ClientBase): Promise<RowTablePolicy[]> {
-  return [...(await installedPolicies(owner)).values()].filter((policy) => "type" in policy);
-}
+type Attached = AuditedTable & {
+  policy: RowTablePolicy & Required<Pick<RowTablePolicy, "attached">>;
+};
 
-async function exists(owner: ClientBase, table: string): Promise<boolean> {
-  return (await owner.query("select where to_regclass($1) is not null", [table])).rowCount === 1;
-}
-
-/** A table that has been renamed is listed under its old name, but its triggers still hold its policy. */
-async function policyOnTrigger(
+/** First follows the table if it has been renamed or altered, so that it is listed as it is now. */
+async function listAttached(
   owner: ClientBase,
-  table: string,
-): Promise<RowTablePolicy | undefined> {
-  const { rows } = await owner.query<{ argument: Buffer }>(
-    "select tgargs as argument from pg_trigger where tgrelid = $1::regclass and tgname = 'trailbook_insert'",
-    [table],
-  );
-  return rows[0] && (parseArgument(rows[0].argument) as RowTablePolicy | undefined);
+  facts: TableFacts | undefined,
+): Promise<{ attached: Attached[]; wasFaulty: boolean }> {
+  const triggered = await findTriggeredTables(owner);
+  const faults: string[] = [];
+  for (const audited of await listAuditedTables(owner)) {
+    if (facts && (audited.name === facts.table || triggered.get(audited.id) === facts.oid))
+      faults.push(...(await updateTable(owner, audited)));
+  }
+  const listed = await listAuditedTables(owner);
+  return {
+    attached: listed.filter((audited): audited is Attached => "attached" in audited.policy),
+    wasFaulty: faults.length > 0,
+  };
 }
 
-/** Secrets that were declared before stay secret, under their present names: leaving out a flag must not expose them. */
-async function earlierSecrets(
-  owner: ClientBase,
-  earlier: RowTablePolicy | undefined,
-  { table, numbers }: Relation,
-): Promise<string[]> {
-  if (!earlier) return [];
-  const { rows } = await owner.query<{ policy: RowTablePolicy }>(
-    "select trailbook_audit.follow_renames($1, $2::regclass) as policy",
-    [earlier, table],
-  );
-  return Object.keys(rows[0]?.policy.rules ?? {}).filter((name) => Object.hasOwn(numbers, name));
-}
-
-/** Starts auditing a table, or brings its triggers up to date. Call it inside a transaction. */
+/** Starts auditing a table, or gives it other options. Call it in a capture transaction. */
 export async function attachTable(
   owner: ClientBase,
   given: string,
   options: AttachOptions,
-): Promise<{ policy: RowTablePolicy; partitions: number; hasChanged: boolean }> {
+): Promise<{ policy: RowTablePolicy; facts: TableFacts; hasChanged: boolean }> {
   const facts = await describeTable(owner, given);
-  const installed = await rowPolicies(owner);
-  const own = installed.filter(({ attached }) => attached?.root === facts.table);
-  const listed = own.find(({ table }) => table === facts.table);
-  const kept = [
-    ...(await earlierSecrets(owner, listed, facts)),
-    ...(await earlierSecrets(owner, await policyOnTrigger(owner, facts.table), facts)),
-  ];
-  const policy = choosePolicy(facts, { ...options, secret: [...kept, ...(options.secret ?? [])] });
+  const { attached, wasFaulty } = await listAttached(owner, facts);
+  const earlier = attached.find(({ name }) => name === facts.table)?.policy;
+  const policy = choosePolicy(facts, options, earlier && secretColumns(earlier));
+  const formerNames = earlier?.attached.formerNames;
+  if (formerNames && policy.attached) policy.attached.formerNames = formerNames;
 
-  for (const other of installed.filter(
-    (candidate) =>
-      candidate.attached &&
-      !own.includes(candidate) &&
-      candidate.type.toLowerCase() === policy.type.toLowerCase(),
+  const others = attached.filter(
+    (other) => ![other.name, other.policy.attached.root].includes(facts.table),
+  );
+  const triggered = await findTriggeredTables(owner);
+  for (const other of others.filter(
+    ({ policy: { type } }) => type.toLowerCase() === policy.type.toLowerCase(),
   )) {
-    // One that is gone under that name has been dropped, or renamed to this.
-    if (other.attached && !(await exists(owner, other.attached.root))) own.push(other);
-    else
+    if (triggered.has(other.id) || (await oidOf(owner, other.name)))
       throw new AttachError(
-        `The resource type ${policy.type} is taken by ${other.table}. Choose another with --type.`,
+        `The resource type ${policy.type} is taken by ${other.name}. Choose another with --type.`,
       );
+    await removeTable(owner, other.id);
   }
 
-  const wanted = [
-    policy,
-    ...facts.partitions.map((partition) => partitionPolicy(policy, partition)),
-  ];
-  const byTable = (policies: RowTablePolicy[]): unknown =>
-    JSON.parse(JSON.stringify(Object.fromEntries(policies.map((each) => [each.table, each]))));
-  const isFaulty = (await findTriggerFaults(owner)).some((fault) =>
-    wanted.some(({ table }) => table === fault.table),
-  );
-  const hasChanged = isFaulty || !isDeepStrictEqual(byTable(own), byTable(wanted));
-  if (hasChanged) {
-    for (const each of wanted) await installTriggers(owner, each);
+  const isSame = isDeepStrictEqual(earlier, JSON.parse(JSON.stringify(policy)));
+  if (!isSame) {
+    await setPolicy(owner, policy);
+    for (const child of attached.filter(
+      (each) => each.policy.attached.root === facts.table && each.name !== facts.table,
+    )) {
+      const childFacts = await readTable(owner, triggered.get(child.id) ?? null);
+      if (childFacts) await updateTable(owner, child, childPolicy(policy, childFacts));
+    }
     await owner.query(
       "insert into trailbook_audit.attached_types values ($1) on conflict do nothing",
       [policy.type],
     );
-    for (const { table } of own.filter((old) => !wanted.some((each) => each.table === old.table)))
-      await removeTriggers(owner, table);
   }
-  return { policy, partitions: facts.partitions.length, hasChanged };
+  return { policy, facts, hasChanged: wasFaulty || !isSame };
 }
 
 /** Stops auditing a table, which may have been dropped since. Its entries stay. Undefined if it was not attached. */
@@ -97,28 +79,14 @@ export async function detachTable(
   owner: ClientBase,
   given: string,
 ): Promise<RowTablePolicy | undefined> {
-  const table = await resolveTable(owner, given);
-  const isIt = (root: string): boolean =>
-    root === table || root === given || root.replaceAll('"', "") === given;
-  const policies = (await rowPolicies(owner)).filter(
-    ({ attached }) => attached && isIt(attached.root),
-  );
-  if (policies.length === 0 && !table)
+  const facts = await findTable(owner, given);
+  const { attached } = await listAttached(owner, facts);
+  const isIt = (name: string): boolean =>
+    [facts?.table, given].includes(name) || name.replaceAll('"', "") === given;
+  const own = attached.filter(({ policy }) => isIt(policy.attached.root));
+  const wasRenamed = attached.some(({ policy }) => policy.attached.formerNames?.some(isIt));
+  if (own.length === 0 && !facts && !wasRenamed)
     throw new AttachError(`There is no table ${given}. Name it as schema.table.`);
-  for (const policy of policies) await removeTriggers(owner, policy.table);
-  return policies.find((policy) => policy.table === policy.attached?.root);
-}
-
-/** A partition that was added after attaching is covered only for writes through its parent. */
-export async function findBarePartitions(owner: ClientBase): Promise<string[]> {
-  const { rows } = await owner.query<{ partition: string; root: string }>(
-    `select relid::text as partition, name as root
-     from trailbook_audit.audited_tables, pg_partition_tree(to_regclass(name))
-     where policy -> 'attached' ->> 'root' = name
-       and not exists (select from trailbook_audit.audited_tables other where to_regclass(other.name) = relid)`,
-  );
-  return rows.map(
-    ({ partition, root }) =>
-      `The partition ${partition} has no triggers, so writes that name it are missed. Attach ${root} again.`,
-  );
+  for (const { id } of own) await removeTable(owner, id);
+  return own.find(({ policy }) => policy.table === policy.attached.root)?.policy;
 }

@@ -1,103 +1,113 @@
-import { isDeepStrictEqual } from "node:util";
+// Checks that every audited table is captured, and mends what is not.
+
 import type { ClientBase } from "pg";
-import { qualifiedName, type CapturePlan, type TablePolicy } from "../policy/table-policy";
-import { CAPTURE_TRIGGERS, captureFunction, installedPolicies } from "./triggers";
+import { qualifiedName, type CapturePlan } from "../policy/table-policy";
+import { listAuditedTables, type AuditedTable } from "./audited-tables";
+import { inCaptureTransaction, isLockFailure } from "./capture-transaction";
+import { isInstalled } from "./install-functions";
+import { findSharedFaults, restoreFunctions } from "./restore-functions";
+import { reviewTable, type Review } from "./review-table";
+import { findTriggeredTables } from "./table-objects";
+import { updateTable } from "./update-table";
 
-export interface TriggerFault {
-  table: string;
-  message: string;
+export interface CaptureCheck {
+  /** Each is a sentence. Writes may have been missed because of these. */
+  faults: string[];
+  /** What Trailbook cannot mend, or could not yet. */
+  problems: string[];
 }
 
-interface InstalledTrigger {
-  name: string;
-  enabled: boolean;
-  function: string;
-  argument: Buffer;
-  definition: string;
-  /** Known for a table's own update function only. */
-  hasOtherBody: boolean | null;
-}
+const LOCKED = "A long transaction is using it.";
 
-const TRAIL_TRIGGERS = [
-  { table: "trailbook_audit.entries", name: "trailbook_append_only" },
-  { table: "trailbook_audit.entries", name: "trailbook_backdated" },
-  { table: "trailbook_audit.entries", name: "trailbook_amended" },
-  { table: "trailbook_audit.entries", name: "trailbook_purged" },
-  { table: "trailbook_audit.pending_links", name: "trailbook_record_links" },
-];
-
-async function triggersOn(owner: ClientBase, table: string): Promise<InstalledTrigger[]> {
-  const { rows } = await owner.query<InstalledTrigger>(
-    `select tgname as name, tgenabled in ('O', 'A') as enabled, proname as function, tgargs as argument,
-       lower(pg_get_triggerdef(pg_trigger.oid)) as definition,
-       obj_description(tgfoid, 'pg_proc') <> encode(sha256(convert_to(prosrc, 'UTF8')), 'hex') as "hasOtherBody"
-     from pg_trigger join pg_proc on pg_proc.oid = tgfoid
-     where tgrelid = to_regclass($1)`,
-    [table],
-  );
-  return rows;
-}
-
-function firesOn({ name, definition }: InstalledTrigger, event: string): boolean {
-  return (
-    definition.startsWith(`create trigger ${name} ${event} on `) &&
-    definition.includes(" for each statement execute ")
-  );
-}
-
-/** The policy in a trigger's `tgargs`; undefined if it is not JSON. */
-export function parseArgument(argument: Buffer): unknown {
-  try {
-    // Each argument ends with a NUL.
-    return JSON.parse(argument.subarray(0, -1).toString());
-  } catch {
-    return undefined;
+/** Looks at each table in a transaction of its own. One that is locked just now is left for the next check. */
+async function* reviewTables(owner: ClientBase): AsyncGenerator<{ review: Review; at: Date }> {
+  const triggered = await findTriggeredTables(owner);
+  for (const { id } of await listAuditedTables(owner)) {
+    const found = await inCaptureTransaction(owner, 0, async () => {
+      const { rows } = await owner.query<{ at: Date }>("select now() as at");
+      const [audited] = await listAuditedTables(owner, id);
+      return (
+        audited &&
+        rows[0] && { review: await reviewTable(owner, audited, triggered), at: rows[0].at }
+      );
+    }).catch((error: unknown) => (isLockFailure(error) ? undefined : Promise.reject(error)));
+    if (found) yield found;
   }
 }
 
-function followsPolicy(trigger: InstalledTrigger, policy: TablePolicy): boolean {
-  return (
-    trigger.function === captureFunction(policy, trigger.name) &&
-    isDeepStrictEqual(parseArgument(trigger.argument), policy)
-  );
+/** For `doctor`: it changes nothing. */
+export async function checkCapture(owner: ClientBase): Promise<CaptureCheck> {
+  const check: CaptureCheck = { faults: [], problems: [] };
+  if (!(await isInstalled(owner)))
+    return {
+      faults: [],
+      problems: [
+        "Capture was installed by another version. Starting Trailbook installs this one's.",
+      ],
+    };
+  check.faults.push(...(await inCaptureTransaction(owner, 10_000, () => findSharedFaults(owner))));
+  // The review itself calls the shared functions.
+  if (check.faults.some((fault) => fault.startsWith("The function"))) return check;
+  for await (const { review } of reviewTables(owner)) {
+    check.faults.push(...review.faults);
+    check.problems.push(...review.problems);
+  }
+  return check;
 }
 
-// Dropping old partitions is routine.
-async function isDroppedPartition(owner: ClientBase, policy: TablePolicy): Promise<boolean> {
-  if (!("type" in policy) || !policy.attached || policy.attached.root === policy.table)
-    return false;
-  return (await owner.query("select where to_regclass($1) is null", [policy.table])).rowCount === 1;
+async function mendTable(owner: ClientBase, { id }: AuditedTable): Promise<string[]> {
+  // Read again, since another instance may have come first.
+  const [audited] = await listAuditedTables(owner, id);
+  return audited ? updateTable(owner, audited) : [];
 }
 
-/** Finds triggers that were installed and have since been dropped, disabled or altered. */
-export async function findTriggerFaults(owner: ClientBase): Promise<TriggerFault[]> {
-  const faults: TriggerFault[] = [];
-  const report = (table: string, name: string, fault: string): void => {
-    faults.push({ table, message: `The trigger ${name} on ${table} ${fault}.` });
+/**
+ * Restores what is missing, follows changes to the tables, and records both. It holds one table at a time,
+ * and gives up on one after a moment. The faults that it returns are those that it mended.
+ */
+export async function mendCapture(owner: ClientBase): Promise<CaptureCheck> {
+  // During an upgrade, the old version must not take the new one's functions for damage.
+  if (!(await isInstalled(owner)))
+    return {
+      faults: [],
+      problems: [
+        "Capture was installed by another version of Trailbook, so this one does not check it.",
+      ],
+    };
+  const check: CaptureCheck = {
+    faults: await inCaptureTransaction(owner, 10_000, () => restoreFunctions(owner)),
+    problems: [],
   };
-  const policies = await installedPolicies(owner);
-  for (const [table, policy] of policies) {
-    const triggers = await triggersOn(owner, table);
-    if (triggers.length === 0 && (await isDroppedPartition(owner, policy))) continue;
-    for (const [name, [event]] of Object.entries(CAPTURE_TRIGGERS)) {
-      const trigger = triggers.find((candidate) => candidate.name === name);
-      if (!trigger) report(table, name, "is missing");
-      else if (!trigger.enabled) report(table, name, "is disabled");
-      else if (
-        !firesOn(trigger, event) ||
-        !followsPolicy(trigger, policy) ||
-        trigger.hasOtherBody
-      ) {
-        report(table, name, "has been altered");
-      }
+  for await (const { review, at } of reviewTables(owner)) {
+    const { audited, faults, problems } = review;
+    check.problems.push(...problems);
+    if (review.isUpToDate) {
+      await owner.query(
+        "update trailbook_audit.audited_tables set checked_at = greatest(checked_at, $2) where id = $1",
+        [audited.id, at],
+      );
+      continue;
+    }
+    try {
+      check.faults.push(...(await inCaptureTransaction(owner, 0, () => mendTable(owner, audited))));
+    } catch (error) {
+      // One table's trouble must not keep the others from being mended.
+      const cause = isLockFailure(error) ? LOCKED : `${(error as Error).message}.`;
+      if (faults.length > 0 || cause !== LOCKED)
+        check.problems.push(
+          [
+            ...faults,
+            `The capture of ${audited.name} cannot be brought up to date yet.`,
+            cause,
+          ].join(" "),
+        );
+      await owner.query(
+        "update trailbook_audit.audited_tables set fault = coalesce(fault, $2) where id = $1",
+        [audited.id, faults[0]],
+      );
     }
   }
-  for (const { table, name } of policies.size > 0 ? TRAIL_TRIGGERS : []) {
-    const trigger = (await triggersOn(owner, table)).find((candidate) => candidate.name === name);
-    if (!trigger) report(table, name, "is missing");
-    else if (!trigger.enabled) report(table, name, "is disabled");
-  }
-  return faults;
+  return check;
 }
 
 /** Finds tables in the plan's schema that are neither audited nor declared unaudited. */
@@ -108,7 +118,7 @@ export async function findTablesWithoutPolicy(
   const known = new Set([
     ...plan.exempt,
     ...plan.tables.map(({ table }) => table),
-    ...(await installedPolicies(owner)).keys(),
+    ...(await listAuditedTables(owner)).map(({ name }) => name),
   ]);
   const { rows } = await owner.query<{ name: string }>(
     "select tablename as name from pg_tables where schemaname = $1 order by 1",

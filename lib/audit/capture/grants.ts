@@ -40,7 +40,7 @@ export async function grantTrailAccess(owner: ClientBase, role: string): Promise
   await owner.query(
     `revoke all on all tables in schema trailbook_audit from public, ${grantee};
      revoke all on all functions in schema trailbook_audit from public, ${grantee};
-     revoke all on schema trailbook_audit from public, ${grantee};
+     revoke all on schema trailbook_audit, trailbook_capture from public, ${grantee};
      grant usage on schema trailbook_audit to ${grantee};
      grant select on ${qualified(READABLE)} to ${grantee};
      grant execute on function ${qualified(CALLABLE)} to ${grantee}`,

@@ -1,98 +1,44 @@
-import { createHash } from "node:crypto";
-import { readdir, readFile } from "node:fs/promises";
 import { isDeepStrictEqual } from "node:util";
-import { escapeIdentifier, escapeLiteral, type ClientBase } from "pg";
-import { findTriggerFaults, type TriggerFault } from "./check-capture";
+import type { ClientBase } from "pg";
+import { oidOf } from "../policy/read-table";
 import type { CapturePlan } from "../policy/table-policy";
-import { CAPTURE_TRIGGERS, installedPolicies, installTriggers, removeTriggers } from "./triggers";
-import { hasUpdateFunction, installUpdateFunction } from "./update-function";
-
-const SQL_FOLDER = new URL("./sql/", import.meta.url);
-/** Each subject keeps its SQL beside its code. */
-const OTHER_SQL = [
-  "../read/filter/source.sql",
-  "../read/past-state/current-record.sql",
-  "../read/search-index/segments.sql",
-  "../retention/retention.sql",
-];
-
-export async function readFunctions(): Promise<string> {
-  const files = [
-    ...(await readdir(SQL_FOLDER)).sort().map((file) => new URL(file, SQL_FOLDER)),
-    ...OTHER_SQL.map((file) => new URL(file, import.meta.url)),
-  ];
-  const texts = await Promise.all(files.map((file) => readFile(file, "utf8")));
-  // Whoever may run a capture function could hang it on a table of their own and forge entries.
-  return [...texts, "revoke all on all functions in schema trailbook_audit from public;"].join(
-    "\n",
-  );
-}
-
-// Replacing triggers locks their tables, so a start that has nothing to change changes nothing.
-async function installFunctions(owner: ClientBase, force: boolean): Promise<void> {
-  const sql = await readFunctions();
-  const version = `Trailbook functions ${createHash("sha256").update(sql).digest("hex")}`;
-  const { rows } = await owner.query<{ installed: string | null }>(
-    "select obj_description('trailbook_audit'::regnamespace, 'pg_namespace') as installed",
-  );
-  if (rows[0]?.installed === version && !force) return;
-  // The functions refer to each other in both directions.
-  await owner.query(
-    `set local check_function_bodies = off;
-     ${sql};
-     comment on schema trailbook_audit is ${escapeLiteral(version)}`,
-  );
-}
-
-async function findDroppedTables(owner: ClientBase): Promise<string[]> {
-  const { rows } = await owner.query<{ name: string }>(
-    "select name from trailbook_audit.audited_tables where to_regclass(name) is null",
-  );
-  return rows.map(({ name }) => name);
-}
-
-// Switching a trigger off and on again is no fault, but it loses the trigger's ALWAYS.
-async function findTablesBlindToReplicas(owner: ClientBase): Promise<string[]> {
-  const { rows } = await owner.query<{ name: string }>(
-    `select distinct name from trailbook_audit.audited_tables
-     join pg_trigger on tgrelid = to_regclass(name)
-     where tgname = any($1) and tgenabled = 'O'`,
-    [Object.keys(CAPTURE_TRIGGERS)],
-  );
-  return rows.map(({ name }) => name);
-}
+import { listAuditedTables, rootOf } from "./audited-tables";
+import { installFunctions, isInstalled } from "./install-functions";
+import { restoreFunctions } from "./restore-functions";
+import { removeTable, setPolicy, updateTable, writeFunctions } from "./update-table";
 
 /**
- * Brings the functions and triggers in line with the plan, and returns the faults that it mended.
- * Audited tables that it does not name keep the policies that they have. Call it inside a transaction.
+ * Installs this version's functions, and the capture of every table that is new or whose policy has changed.
+ * Audited tables that the plan does not name keep their policies. A start that has nothing to change locks
+ * nothing. Call it in a capture transaction. Returns the faults that it mended on the way.
  */
-export async function installCapture(
-  owner: ClientBase,
-  plan: CapturePlan,
-): Promise<TriggerFault[]> {
-  const installed = await installedPolicies(owner);
-  const wanted = new Map(plan.tables.map((policy) => [policy.table, policy]));
-  const dropped = await findDroppedTables(owner);
-  for (const [table, policy] of installed) {
-    if (wanted.has(table)) continue;
-    const isDropped = dropped.includes(table);
-    const isOurs = table.startsWith(`${escapeIdentifier(plan.schema)}.`);
-    if (plan.exempt.includes(table) || (isDropped && isOurs)) await removeTriggers(owner, table);
-    else if (!isDropped) wanted.set(table, policy);
+export async function installCapture(owner: ClientBase, plan: CapturePlan): Promise<string[]> {
+  const listed = await listAuditedTables(owner);
+  const faults: string[] = [];
+  if (await isInstalled(owner)) faults.push(...(await restoreFunctions(owner)));
+  else {
+    await installFunctions(owner);
+    for (const { id, policy, installed, dropped_at: droppedAt } of listed)
+      if (installed && !droppedAt) await writeFunctions(owner, id, policy, installed);
   }
-  const faults = (await findTriggerFaults(owner)).filter(({ table }) => !dropped.includes(table));
-  await installFunctions(owner, faults.length > 0);
-  const damaged = [
-    ...faults.map(({ table }) => table),
-    ...(await findTablesBlindToReplicas(owner)),
-  ];
-  for (const [table, policy] of wanted) {
-    const asStored: unknown = JSON.parse(JSON.stringify(policy));
-    if (damaged.includes(table) || !isDeepStrictEqual(installed.get(table), asStored)) {
-      await installTriggers(owner, policy);
-    } else if (hasUpdateFunction(policy)) {
-      await installUpdateFunction(owner, policy);
-    }
+
+  for (const policy of plan.tables) {
+    const own = listed.find(({ name }) => name === policy.table);
+    const isSame =
+      own?.installed && isDeepStrictEqual(own.policy, JSON.parse(JSON.stringify(policy)));
+    if (!isSame) faults.push(...(await setPolicy(owner, policy)));
+  }
+  const unplanned = listed.filter(({ name }) => !plan.tables.some(({ table }) => table === name));
+  // Those that inherit come first, or their parent would take them for new.
+  unplanned.sort(
+    (a, b) => Number(rootOf(a.policy) === a.name) - Number(rootOf(b.policy) === b.name),
+  );
+  for (const audited of unplanned) {
+    const { id, name, policy, installed } = audited;
+    const isRetired =
+      plan.exempt.includes(name) || (!rootOf(policy) && !(await oidOf(owner, name)));
+    if (isRetired) await removeTable(owner, id);
+    else if (!installed) faults.push(...(await updateTable(owner, audited)));
   }
   return faults;
 }

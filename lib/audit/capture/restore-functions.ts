@@ -1,43 +1,95 @@
 // A trigger that is in place records nothing if a function behind it has been replaced.
+
+import { createHash } from "node:crypto";
 import type { ClientBase } from "pg";
-import { readFunctions } from "./install-capture";
+import { installFunctions, sharedSource } from "./install-functions";
+import { recordCaptureEvent } from "./capture-events";
 
-const STATEMENT_START = /^(?=(?:create|drop|alter|revoke) )/m;
+const STATEMENT_START = /^(?=(?:create|drop|alter|grant|revoke) )/m;
 
-/** Without the statements on triggers, which would lock the trail. */
-async function functionStatements(): Promise<string[]> {
-  return (await readFunctions())
-    .split(STATEMENT_START)
-    .filter((statement) => statement.startsWith("create or replace function "));
-}
+const TRAIL_TRIGGERS = [
+  ["trailbook_audit.entries", "trailbook_append_only"],
+  ["trailbook_audit.entries", "trailbook_backdated"],
+  ["trailbook_audit.entries", "trailbook_amended"],
+  ["trailbook_audit.entries", "trailbook_purged"],
+  ["trailbook_audit.pending_links", "trailbook_record_links"],
+] as const;
+
+/** The digests of definitions that this process has compared with the source, so that it need not again. */
+const sound = new Set<string>();
 
 async function readDefinitions(
   owner: ClientBase,
 ): Promise<{ oid: number; name: string; definition: string }[]> {
   const { rows } = await owner.query(
-    `select oid, proname as name, pg_get_functiondef(oid) as definition from pg_proc
-     where pronamespace = 'trailbook_audit'::regnamespace and prokind = 'f' order by name`,
+    `select pg_proc.oid, nspname || '.' || proname as name, pg_get_functiondef(pg_proc.oid) as definition
+     from pg_proc join pg_namespace on pg_namespace.oid = pronamespace
+     where nspname in ('trailbook_audit', 'trailbook_api') and prokind = 'f' order by name, definition`,
   );
   return rows;
 }
 
-/**
- * Writes the shared capture functions again, and says which that changed. A stored fingerprint would
- * not do: whoever can replace a function can replace that too. Call it in a transaction, and one at a time.
- */
-export async function restoreFunctions(owner: ClientBase): Promise<string[]> {
-  const before = new Map((await readDefinitions(owner)).map((row) => [row.oid, row.definition]));
-  const statements = await functionStatements();
+// A stored fingerprint would not do: whoever can replace a function can replace that too.
+async function findFunctionFaults(owner: ClientBase): Promise<string[]> {
+  const before = await readDefinitions(owner);
+  const digest = createHash("sha256")
+    .update(JSON.stringify(before.map(({ definition }) => definition)))
+    .digest("hex");
+  if (sound.has(digest)) return [];
+  // Without the statements on triggers, which would lock the trail.
+  const statements = (await sharedSource()).sql
+    .split(STATEMENT_START)
+    .filter((statement) => /^create (or replace function|schema) /.test(statement));
   await owner.query(
-    `savepoint restoring; set local check_function_bodies = off;\n${statements.join("\n")}`,
+    `savepoint comparing; set local check_function_bodies = off;\n${statements.join("\n")}`,
   );
-  const faults = (await readDefinitions(owner))
-    .filter(({ oid, definition }) => before.get(oid) !== definition)
-    .map(
-      ({ oid, name }) =>
-        `The function trailbook_audit.${name} ${before.has(oid) ? "has been altered" : "is missing"}.`,
-    );
-  // Or every connection would have to compile them again.
-  if (faults.length === 0) await owner.query("rollback to savepoint restoring");
+  const faults = (await readDefinitions(owner)).flatMap(({ oid, name, definition }) => {
+    const earlier = before.find((other) => other.oid === oid);
+    return earlier?.definition === definition
+      ? []
+      : `The function ${name} ${earlier ? "has been altered" : "is missing"}.`;
+  });
+  await owner.query("rollback to savepoint comparing");
+  if (faults.length === 0) sound.add(digest);
+  return faults;
+}
+
+async function findTriggerFaults(owner: ClientBase): Promise<string[]> {
+  const { rows } = await owner.query<{ name: string; isEnabled: boolean }>(
+    `select tgname as name, tgenabled in ('O', 'A') as "isEnabled" from pg_trigger where tgrelid = any($1::regclass[])`,
+    [TRAIL_TRIGGERS.map(([table]) => table)],
+  );
+  return TRAIL_TRIGGERS.flatMap(([table, name]) => {
+    const found = rows.find((row) => row.name === name);
+    return found?.isEnabled
+      ? []
+      : `The trigger ${name} on ${table} ${found ? "is disabled" : "is missing"}.`;
+  });
+}
+
+/** What is wrong with the shared functions and the trail's own triggers. Call it in a capture transaction. */
+export async function findSharedFaults(owner: ClientBase): Promise<string[]> {
+  const { rowCount } = await owner.query(
+    "select from pg_namespace where nspname = 'trailbook_capture'",
+  );
+  return [
+    ...(rowCount ? [] : ["The schema trailbook_capture is missing."]),
+    ...(await findFunctionFaults(owner)),
+    ...(await findTriggerFaults(owner)),
+  ];
+}
+
+/** Puts them right, records the gap, and says what was wrong. */
+export async function restoreFunctions(owner: ClientBase): Promise<string[]> {
+  const faults = await findSharedFaults(owner);
+  if (faults.length === 0) return [];
+  await installFunctions(owner);
+  const { rows } = await owner.query<{ since: Date | null }>(
+    "select min(checked_at) as since from trailbook_audit.audited_tables where dropped_at is null",
+  );
+  await recordCaptureEvent(owner, "capture.repaired", {
+    since: rows[0]?.since ?? null,
+    details: { faults },
+  });
   return faults;
 }

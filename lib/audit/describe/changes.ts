@@ -48,12 +48,14 @@ export function valueText(value: Json): string {
   return Object.keys(value).length > 0 ? JSON.stringify(value) : "";
 }
 
+const JSON_NULL = "JSON null";
+
 export function oldText(change: Change): string {
-  return change.old_label ?? valueText(change.old_value);
+  return change.json_null === "old" ? JSON_NULL : (change.old_label ?? valueText(change.old_value));
 }
 
 export function newText(change: Change): string {
-  return change.new_label ?? valueText(change.new_value);
+  return change.json_null === "new" ? JSON_NULL : (change.new_label ?? valueText(change.new_value));
 }
 
 export interface ListDiff {

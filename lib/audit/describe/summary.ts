@@ -2,6 +2,7 @@ import type { Entry } from "../entry";
 import { ATTACHED_MODULE } from "../shared/attached-module";
 import { columnWords, diffList, newText, oldText } from "./changes";
 import { countOf, listOf, toWords, typeLabel, typeWords } from "./words";
+import { schemaChangeWords } from "./schema-change";
 
 type Facts = Omit<Entry, "summary">;
 
@@ -100,7 +101,14 @@ const PHRASES = new Map<string, Phrase>(
     "audit_log.key_rotated": () => "replaced the key that signs the log",
     "retention.updated": ({ changes: [change] }) =>
       `set entries to be kept ${typeof change?.new_value === "number" ? `for ${change.new_value} days` : "forever"}`,
-    "capture.repaired": () => "restored audit triggers that had been dropped, disabled or altered",
+    "capture.repaired": ({ resource_name: table }) =>
+      table
+        ? `restored the capture of table ${table}, whose changes may have been missed`
+        : "restored audit triggers that had been dropped, disabled or altered",
+    "table.schema_changed": ({ metadata }, record) =>
+      `noticed that ${record} ${schemaChangeWords(metadata.details)}`,
+    "table.dropped": (_, record) => `noticed that ${record} was dropped`,
+    "table.truncated": (_, record) => `emptied ${record}, whose rows could not be recorded`,
   } satisfies Record<string, Phrase>),
 );
 

@@ -1,6 +1,8 @@
 import { ATTACHED_MODULE } from "../shared/attached-module";
-import type { RowTablePolicy } from "./table-policy";
-import { AttachError, type Relation, type TableFacts } from "./describe-table";
+import { keepRules, splitPath } from "./keep-rules";
+import type { TableFacts } from "./read-table";
+import type { Attachment, RowTablePolicy } from "./table-policy";
+import { AttachError } from "./describe-table";
 
 const NAME_GUESSES = [
   "name",
@@ -18,7 +20,6 @@ const NAME_GUESSES = [
   "reference",
 ];
 const BOOKKEEPING = /^(created|updated|modified|inserted)(at|on|by(id)?)$|^lockversion$/;
-const SENSITIVE = /ssn$|socialsecurity|cardnumber|^cv[cv]$|iban|^pin$|salt$|hash$|^t?otp/;
 
 export interface AttachOptions {
   /** One of these two. */
@@ -29,32 +30,71 @@ export interface AttachOptions {
   /** Besides the guessed ones. */
   ignore?: string[];
   secret?: string[];
+  /** Columns, or paths into JSON columns, that are recorded whatever would be guessed. */
+  keep?: string[];
 }
 
 const squeezed = (name: string): string => name.toLowerCase().replace(/[^a-z]/g, "");
 
-/** What to record of a table, from the options and, where they are silent, from its columns' names. */
-export function choosePolicy(facts: TableFacts, options: AttachOptions): RowTablePolicy {
+function keyOf({ key }: TableFacts, tenant: string | undefined): string[] {
+  return key.length > 1 ? key.filter((name) => name !== tenant) : key;
+}
+
+function guessSecrets({ columns, key }: TableFacts): string[] {
+  // As a key, token_id or commit_hash only tells rows apart, whereas a token is the secret itself.
+  const isIdentifier = (name: string): boolean =>
+    key.includes(name) && /(id|hash)$/.test(squeezed(name));
+  return columns
+    .filter(({ name, looksSecret }) => looksSecret && !isIdentifier(name))
+    .map(({ name }) => name);
+}
+
+function secretRules(names: string[]): RowTablePolicy["rules"] {
+  return Object.fromEntries(names.map((name) => [name, { secret: true }]));
+}
+
+function numbersOf({ oid, columns }: TableFacts): Pick<Attachment, "oid" | "numbers"> {
+  return { oid, numbers: Object.fromEntries(columns.map(({ name, number }) => [name, number])) };
+}
+
+/**
+ * What to record of a table, from the options and, where they are silent, from its columns' names.
+ * `earlierSecrets` stay secret unless they are kept by name: leaving out a flag must not expose them.
+ */
+export function choosePolicy(
+  facts: TableFacts,
+  options: AttachOptions,
+  earlierSecrets: string[] = [],
+): RowTablePolicy {
   const names = facts.columns.map(({ name }) => name);
+  const find = (given: string): string | undefined =>
+    names.find((name) => name === given) ??
+    names.find((name) => name.toLowerCase() === given.toLowerCase());
   const column = (given: string): string => {
-    const found =
-      names.find((name) => name === given) ??
-      names.find((name) => name.toLowerCase() === given.toLowerCase());
+    const found = find(given);
     if (!found)
       throw new AttachError(`${facts.table} has no column ${given}. It has ${names.join(", ")}.`);
     return found;
   };
   const tenant = options.tenantColumn && column(options.tenantColumn);
-  const key = facts.key.length > 1 ? facts.key.filter((name) => name !== tenant) : facts.key;
-  const guessedSecret = facts.columns
-    .filter(({ name, looksSecret }) =>
-      // As a key, token_id or commit_hash only tells rows apart, whereas a token is the secret itself.
-      facts.key.includes(name)
-        ? looksSecret && !squeezed(name).endsWith("id")
-        : looksSecret || SENSITIVE.test(squeezed(name)),
-    )
-    .map(({ name }) => name);
-  const secret = [...new Set([...guessedSecret, ...(options.secret ?? []).map(column)])];
+  const key = keyOf(facts, tenant);
+  const [declaredSecret, declaredIgnored] = [
+    (options.secret ?? []).map(column),
+    (options.ignore ?? []).map(column),
+  ];
+  const keptRules = keepRules(
+    (options.keep ?? []).map((given) => (find(given) ? [column(given)] : splitPath(given, column))),
+  );
+  const isKept = (name: string): boolean => "keep" in (keptRules[name] ?? {});
+  const contradicted = [...declaredSecret, ...declaredIgnored].find((name) =>
+    Object.hasOwn(keptRules, name),
+  );
+  if (contradicted)
+    throw new AttachError(`${contradicted} of ${facts.table} cannot be both kept and left out.`);
+
+  const secret = [...guessSecrets(facts), ...earlierSecrets, ...declaredSecret].filter(
+    (name) => names.includes(name) && !isKept(name),
+  );
   const guessedName = NAME_GUESSES.flatMap((guess) =>
     names.filter((name) => squeezed(name) === guess && !secret.includes(name)),
   );
@@ -62,14 +102,13 @@ export function choosePolicy(facts: TableFacts, options: AttachOptions): RowTabl
   const shown = secret.find((candidate) => [name, tenant, ...key].includes(candidate));
   if (shown)
     throw new AttachError(
-      `${shown} of ${facts.table} is secret, and would be shown in every entry as its key, name or organization.`,
+      `${shown} of ${facts.table} is secret, and would be shown in every entry as its key, name or organization. If it is no secret, pass --keep ${shown}.`,
     );
 
-  const ignored = [
-    tenant ?? [],
-    names.filter((candidate) => BOOKKEEPING.test(squeezed(candidate))),
-    (options.ignore ?? []).map(column),
-  ].flat();
+  const bookkeeping = names.filter(
+    (candidate) => BOOKKEEPING.test(squeezed(candidate)) && !isKept(candidate),
+  );
+  const ignored = [tenant ?? [], bookkeeping, declaredIgnored].flat();
   return {
     table: facts.table,
     model: facts.bareName,
@@ -81,15 +120,45 @@ export function choosePolicy(facts: TableFacts, options: AttachOptions): RowTabl
     name,
     columns: names,
     ignored: [...new Set(ignored)].filter((candidate) => !key.includes(candidate)),
-    rules: Object.fromEntries(secret.map((candidate) => [candidate, { secret: true }])),
-    attached: { root: facts.table, shape: facts.shape, numbers: facts.numbers },
+    rules: { ...keptRules, ...secretRules(secret) },
+    attached: { root: facts.table, ...numbersOf(facts) },
   };
 }
 
-/** A statement fires the triggers of the table that it names, so each partition needs its own. */
-export function partitionPolicy(
-  policy: RowTablePolicy,
-  { table, shape, numbers }: Relation,
-): RowTablePolicy {
-  return { ...policy, table, attached: { root: policy.table, shape, numbers } };
+/** An attached table's policy, whose renamed columns have been followed, for the table as it is now. */
+export function updatePolicy(policy: RowTablePolicy, facts: TableFacts): RowTablePolicy {
+  if (!policy.attached) return policy;
+  const isRoot = policy.attached.root === policy.table;
+  const rules = { ...secretRules(guessSecrets(facts)), ...policy.rules };
+  const primaryKey = keyOf(facts, policy.tenant);
+  const isUsable =
+    isRoot &&
+    primaryKey.length > 0 &&
+    primaryKey.every((name) => !("secret" in (rules[name] ?? {})));
+  const key = isUsable ? primaryKey : policy.key;
+  const formerNames = [...(policy.attached.formerNames ?? []), policy.table].filter(
+    (name) => name !== facts.table,
+  );
+  return {
+    ...policy,
+    table: facts.table,
+    model: isRoot ? facts.bareName : policy.model,
+    key,
+    columns: facts.columns.map(({ name }) => name),
+    ignored: policy.ignored.filter((name) => !key.includes(name)),
+    rules,
+    attached: {
+      root: isRoot ? facts.table : policy.attached.root,
+      ...numbersOf(facts),
+      ...(formerNames.length > 0 && { formerNames }),
+    },
+  };
+}
+
+/** A table that inherits from an attached one has triggers of its own, and its rows have the same type. */
+export function childPolicy(policy: RowTablePolicy, child: TableFacts): RowTablePolicy {
+  return updatePolicy(
+    { ...policy, table: child.table, attached: { root: policy.table, ...numbersOf(child) } },
+    child,
+  );
 }

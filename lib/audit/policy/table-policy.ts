@@ -6,6 +6,7 @@ import {
   type RecordPolicy,
 } from "../../../packages/prisma/src/policy";
 import { dataModelOf, type DataModel } from "../../../packages/prisma/src/prisma-internals";
+import { keepRules, splitPath, type KeepRule } from "./keep-rules";
 
 /** Where the triggers find a record of some type. All names are the database's. */
 interface Target {
@@ -24,15 +25,25 @@ interface Audience {
   query: string;
 }
 
-type Rule = { secret: true } | { bulky: true } | { flattened: string } | { references: Target };
+export type Rule =
+  KeepRule | { secret: true } | { bulky: true } | { flattened: string } | { references: Target };
+
+/** What is known of another application's table, which can be altered without our knowing. */
+export interface Attachment {
+  /** The table that was attached: this one, or the one that it inherits from. */
+  root: string;
+  oid?: number;
+  /** Each column's number, which a rename leaves alone. */
+  numbers: Record<string, number>;
+  formerNames?: string[];
+}
 
 export interface RowTablePolicy extends Target {
   /** The table's bare name, which is how an intent says what it is about. */
   model: string;
   /** For a table that has no tenant column. */
   organization?: string;
-  /** For a table of another application, which can be altered without our knowing. */
-  attached?: { root: string; shape: string; numbers: Record<string, number> };
+  attached?: Attachment;
   columns: string[];
   ignored: string[];
   rules: Record<string, Rule>;
@@ -52,7 +63,7 @@ export interface LinkTablePolicy {
   audience?: Audience[];
 }
 
-/** A policy in the database's terms, as its trigger receives it. */
+/** A policy in the database's terms, from which its capture is written. */
 export type TablePolicy = RowTablePolicy | LinkTablePolicy;
 
 export interface CapturePlan {
@@ -63,6 +74,10 @@ export interface CapturePlan {
 }
 
 const BOOKKEEPING_FIELD = /^(created|updated|modified)_?(at|on|by(_?id)?)$/i;
+
+export function secretColumns({ rules }: RowTablePolicy): string[] {
+  return Object.keys(rules).filter((name) => "secret" in (rules[name] ?? {}));
+}
 
 export function qualifiedName(schema: string, table: string): string {
   return `${escapeIdentifier(schema)}.${escapeIdentifier(table)}`;
@@ -178,7 +193,9 @@ class Translator {
     const target = this.target(model);
     const each = (fields: readonly string[] = [], rule: Rule): Record<string, Rule> =>
       Object.fromEntries(fields.map((field) => [this.column(model, field), rule]));
-    const bookkeeping = this.fields(model).filter((field) => BOOKKEEPING_FIELD.test(field));
+    const bookkeeping = this.fields(model).filter(
+      (field) => BOOKKEEPING_FIELD.test(field) && !policy.kept?.includes(field),
+    );
     return {
       ...target,
       model: this.models[model]?.dbName ?? model,
@@ -189,6 +206,9 @@ class Translator {
         ...[...bookkeeping, ...(policy.ignored ?? [])].map((field) => this.column(model, field)),
       ],
       rules: {
+        ...keepRules(
+          (policy.kept ?? []).map((path) => splitPath(path, (field) => this.column(model, field))),
+        ),
         ...this.byColumn(model, { ...policy.parents, ...policy.references }, (other) => ({
           references: this.target(String(other)),
         })),

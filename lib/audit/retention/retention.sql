@@ -4,7 +4,7 @@
 create or replace function trailbook_audit.trail_entry(type text, action text) returns trailbook_audit.entries
 language plpgsql as $$
 declare
-  entry trailbook_audit.entries := trailbook_audit.draft_entry(trailbook_audit.sent_context());
+  entry trailbook_audit.entries := trailbook_audit.writers_entry();
 begin
   if entry.organization_id is null then
     raise exception 'This needs an actor. Run it inside withActor().' using errcode = 'insufficient_privilege';
@@ -16,9 +16,6 @@ begin
   entry.resource_type := type;
   entry.resource_id := entry.organization_id;
   entry.action := action;
-  entry.operation := null;
-  entry.parents := null;
-  entry.changes := '[]';
   return entry;
 end $$;
 

@@ -16,10 +16,12 @@ const GAUGES = {
   stream_lag_seconds:
     "The age of the oldest sealed entry that an active stream has yet to go through",
   failing_streams: "Active streams whose last delivery failed",
+  uncaptured_tables: "Audited tables whose capture is broken and could not be restored yet",
+  capture_check_age_seconds: "The time since every audited table was last known to be captured",
   cleanup_age_seconds: "The time since the daily cleanup last finished",
 };
 
-type Figures = Record<keyof typeof GAUGES | "entries", string>;
+type Figures = Record<keyof typeof GAUGES | "entries" | "repairs", string>;
 
 const ageOf = (id: string): string => `greatest(0, extract(epoch from now() - ${timeOfId(id)}))`;
 
@@ -45,8 +47,13 @@ const FIGURES = `
       where (organization_id, position) = (streams.organization_id, streams.position)
     )) from streams where position < size) as stream_lag_seconds,
     (select count(*) from streams where failures > 0) as failing_streams,
-    (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds
-  from queue`;
+    (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds,
+    uncaptured_tables, capture_check_age_seconds, repairs
+  from queue, (
+    select count(fault) as uncaptured_tables, extract(epoch from now() - min(checked_at)) as capture_check_age_seconds,
+      coalesce(sum(repairs), 0) as repairs
+    from trailbook_audit.audited_tables
+  ) capture`;
 
 function readFigures(owner: Pool): Promise<Figures | undefined> {
   return new Promise((resolve, reject) => {
@@ -77,6 +84,11 @@ export async function trailMetrics(owner: Pool): Promise<Registry> {
   if (!figures) return registry;
   const help = "Entries ever recorded, purged ones included";
   new Counter({ name: "trailbook_entries_total", help, registers }).inc(Number(figures.entries));
+  new Counter({
+    name: "trailbook_capture_repairs_total",
+    help: "Times that a table's capture was restored, each after a span in which writes may have been missed",
+    registers,
+  }).inc(Number(figures.repairs));
   for (const [name, help] of Object.entries(GAUGES))
     gauge(name, help, figures[name as keyof Figures]);
   const isCurrent = await runtime().replica?.isCurrent().catch(report);

@@ -33,6 +33,8 @@ export interface RecordPolicy<
   ignored?: readonly Field[];
   /** Recorded without the value. */
   secret?: readonly Field[];
+  /** Recorded whole, though it looks secret or is an author field. A path names a member of JSON. */
+  kept?: readonly (Field | `${Field}.${string}`)[];
   /** Recorded as a size. */
   bulky?: readonly Field[];
   /** JSON fields of which one member is shown. */

@@ -5,74 +5,101 @@ create or replace function trailbook_audit.set_context(context jsonb) returns te
 language sql
 return set_config('trailbook.context', context::text, true);
 
+-- The context in the comment that ends the statement. Anything earlier may be a user's text.
+create or replace function trailbook_audit.comment_context(statement text) returns text
+language plpgsql immutable as $$
+begin
+  return case when statement like '%''*/' then convert_from(
+    decode(split_part(split_part(split_part(statement, '/*', -1), 'trailbook=''', 2), '''', 1), 'hex'), 'UTF8'
+  ) end;
+end $$;
+
 -- The context that the writer sent. Null for a write from outside the middleware.
 create or replace function trailbook_audit.sent_context() returns jsonb
 language plpgsql as $$
 declare
   pinned text := current_setting('trailbook.context', true);
-  statement text;
-  encoded text;
+  started text;
+  remembered text;
 begin
   if pinned <> '' then
     return pinned::jsonb;
   end if;
-  -- Only the comment that ends the statement counts: anything earlier may be a user's text.
-  statement := current_query();
-  if right(statement, 3) = '''*/' then
-    encoded := split_part(split_part(split_part(statement, '/*', -1), 'trailbook=''', 2), '''', 1);
-    return convert_from(decode(nullif(encoded, ''), 'hex'), 'UTF8')::jsonb;
+  -- A statement of many rows is long, so it is read once and not for each row.
+  started := encode(timestamptz_send(statement_timestamp()), 'hex');
+  remembered := current_setting('trailbook.statement', true);
+  if starts_with(remembered, started) is not true then
+    remembered := set_config('trailbook.statement', concat(started, trailbook_audit.comment_context(current_query())), true);
   end if;
-  return null;
+  return nullif(substr(remembered, 17), '')::jsonb;
 end $$;
 
-create or replace function trailbook_audit.refuse_other_organization() returns void
+create or replace function trailbook_audit.refuse_other_organization(target text default null) returns void
 language plpgsql as $$
 begin
-  raise exception 'This write touches a record outside the actor''s organization.'
+  raise exception 'This write% touches a record outside the actor''s organization.', concat(' to ' || target)
     using errcode = 'insufficient_privilege';
 end $$;
 
--- An entry with the actor, request and intent filled in.
-create or replace function trailbook_audit.draft_entry(context jsonb) returns trailbook_audit.entries
+-- A context as it may be recorded: with an actor, with no secret, and with the role that SET ROLE chose.
+create or replace function trailbook_audit.checked_context(context jsonb, target text default null) returns jsonb
 language plpgsql as $$
 declare
-  draft trailbook_audit.entries;
+  assumed text := nullif(nullif(current_setting('role'), 'none'), session_user::text);
 begin
   if context is null then
-    draft.actor_type := 'database';
-    draft.user_name := session_user;
-  else
-    draft := jsonb_populate_record(draft, context);
-    if draft.actor_type is null or draft.actor_type not in ('user', 'api_key', 'system') then
-      raise exception 'This write has no actor. Run it inside withActor().'
-        using errcode = 'insufficient_privilege';
-    end if;
+    context := jsonb_build_object('actor_type', 'database', 'user_name', session_user, 'user_role', assumed);
+  elsif coalesce(context ->> 'actor_type', '') not in ('user', 'api_key', 'system') then
+    raise exception 'This write% has no actor. Run it inside withActor().', concat(' to ' || target)
+      using errcode = 'insufficient_privilege';
+  elsif context ?| '{created_at,details,reason}' then
     -- Callers run with the owner's rights, so current_user is the owner.
-    if draft.created_at is not null and not pg_has_role(session_user, current_user, 'member') then
-      raise exception 'Only the owner role may set the time of an entry.'
-        using errcode = 'insufficient_privilege';
+    if context ->> 'created_at' is not null and not pg_has_role(session_user, current_user, 'member') then
+      raise exception 'Only the owner role may set the time of an entry.' using errcode = 'insufficient_privilege';
     end if;
-    draft.occurred_at := null;
-    if draft.details is not null then
-      draft.details := trailbook_audit.clean_value(draft.details, 0);
-    end if;
+    context := context || jsonb_build_object(
+      'reason', trailbook_audit.without_secrets(context ->> 'reason'),
+      'details', case when jsonb_typeof(context -> 'details') = 'object'
+        then trailbook_audit.clean_value((context -> 'details') - 'assumed_role', 0) end
+    );
   end if;
-  draft.database_role := session_user;
-  return draft;
+  if assumed is not null then
+    context := jsonb_set(context, '{details}',
+      coalesce(nullif(context -> 'details', 'null'), '{}') || jsonb_build_object('assumed_role', assumed));
+  end if;
+  return context;
+end $$;
+
+-- An entry with the actor, request and intent of a checked context filled in.
+create or replace function trailbook_audit.draft_entry(context jsonb) returns trailbook_audit.entries
+language sql stable
+return jsonb_populate_record(
+  null::trailbook_audit.entries,
+  context - '{occurred_at,operation,parents}'::text[] || jsonb_build_object('database_role', session_user, 'changes', '[]'::jsonb)
+);
+
+create or replace function trailbook_audit.writers_entry() returns trailbook_audit.entries
+language plpgsql as $$
+begin
+  return trailbook_audit.draft_entry(trailbook_audit.checked_context(trailbook_audit.sent_context()));
 end $$;
 
 create or replace function trailbook_audit.microseconds(moment timestamptz) returns bigint
 language sql stable
 return (extract(epoch from moment) * 1000000)::bigint;
 
--- 48 bits of milliseconds, the version, then the microseconds doubled plus one. The last bit is
--- always set, which leaves room for an id that sorts just before this one.
+-- A version 7 UUID. After the version come the microseconds, doubled plus one: the last bit is always
+-- set, which leaves room for an id that sorts just before this one.
 create or replace function trailbook_audit.new_entry_id(microseconds bigint) returns uuid
 language sql
 return encode(
   overlay(
     uuid_send(gen_random_uuid())
-    placing int8send((microseconds / 1000 << 16) + 28672 + microseconds % 1000 * 2 + 1) from 1
+    placing int8send(
+      (microseconds / 1000 << 16) -- the milliseconds
+      + (7 << 12) -- the version
+      + microseconds % 1000 * 2 + 1
+    ) from 1
   ),
   'hex'
 )::uuid;

@@ -1,4 +1,82 @@
--- Entries for inserted, updated, deleted and truncated rows.
+-- Entries for inserted, updated, deleted and truncated rows. The functions that ../generate writes for
+-- each table call these.
+
+-- A trigger's WHEN runs with the writer's rights, so anyone may execute those functions. What stops a
+-- direct call is that no role may use this schema, and so none can name them.
+create schema if not exists trailbook_capture;
+revoke all on schema trailbook_capture from public;
+
+-- Some roles can name them all the same. Their writes are recorded by the trigger's own function, which
+-- only PostgreSQL can call, at the end of the statement.
+create or replace function trailbook_audit.can_call_capture() returns boolean
+language sql stable
+return (
+  has_schema_privilege(session_user, 'trailbook_capture', 'usage')
+  or pg_has_role(session_user, 'pg_read_all_data', 'member') or pg_has_role(session_user, 'pg_write_all_data', 'member')
+) and not pg_has_role(session_user, current_user, 'member');
+
+-- This and the next ask the parser and not pg_attribute, which an old snapshot would show as it was.
+create or replace function trailbook_audit.column_names(row_type regtype) returns text[]
+language plpgsql stable as $$
+declare
+  names text[];
+begin
+  execute format('select array(select json_object_keys(to_json(blank.*))) from (select (null::%s).*) blank', row_type)
+  into names;
+  return names;
+end $$;
+
+-- A digest of a table's columns and their types. It is not truly immutable. Saying so has it worked out
+-- once per plan, and a plan that names a table as a regclass constant is made anew when that is altered.
+create or replace function trailbook_audit.shape_of(relation regclass) returns text
+language plpgsql immutable as $$
+declare
+  shape text;
+begin
+  execute (
+    select format('select md5(array_to_string(array[%s], '','')) from (select (null::%s).*) blank',
+      string_agg(format('%L || pg_typeof(blank.%I)::oid', name || ' ', name), ',' order by position), relation)
+    from unnest(trailbook_audit.column_names(relation::text::regtype)) with ordinality columns (name, position)
+  ) into shape;
+  return shape;
+exception when syntax_error_or_access_rule_violation then
+  -- A dump and restore gives the table another oid.
+  return null;
+end $$;
+
+-- An attached table's policy under the names that its columns have now. A renamed column keeps its
+-- number, so a key stays the key and a secret stays secret. Immutable in the same sense as shape_of.
+create or replace function trailbook_audit.follow_renames(policy jsonb, relation regclass) returns jsonb
+language plpgsql immutable as $$
+declare
+  known jsonb := policy -> 'attached' -> 'numbers';
+  renames jsonb;
+begin
+  with present as (
+    select number, (pg_identify_object_as_address('pg_class'::regclass, relation, number)).object_names[3] as name
+    from generate_series(1, (select max(value::int) from jsonb_each(known))) number
+  )
+  select jsonb_object_agg(key, name) into renames
+  from jsonb_each(known) join present on number = value::int and name <> key and name !~ '^\.+pg\.dropped'
+  -- A dump and restore can number the columns anew, so a name that is known is not another's new name.
+  -- To be safe, a secret is followed even so if its own name is gone or the table is still the same.
+  where not known ? name or policy -> 'rules' -> key ? 'secret'
+    and (key not in (select name from present where name is not null) or policy -> 'attached' -> 'oid' = to_jsonb(relation::oid::int8));
+  if renames is null then
+    return policy;
+  end if;
+  return policy || jsonb_strip_nulls(jsonb_build_object(
+    'tenant', renames -> (policy ->> 'tenant'),
+    'name', renames -> (policy ->> 'name'),
+    'key', (select jsonb_agg(coalesce(renames ->> name, name)) from jsonb_array_elements_text(policy -> 'key') name),
+    'ignored', (select jsonb_agg(coalesce(renames ->> name, name)) from jsonb_array_elements_text(policy -> 'ignored') name),
+    'rules', (
+      select jsonb_object_agg(name, value order by value ? 'secret')
+      from jsonb_each(policy -> 'rules'), unnest(array[coalesce(renames ->> key, key), case when value ? 'secret' then key end]) name
+      where name is not null
+    )
+  ));
+end $$;
 
 create or replace function trailbook_audit.composite_id(key jsonb, "row" jsonb) returns text
 language plpgsql immutable as $$
@@ -22,34 +100,17 @@ create or replace function trailbook_audit.make_parent(type text, id text, name 
 language sql stable
 return jsonb_build_object('resource_type', type, 'resource_id', id, 'resource_name', name);
 
--- A row that moves shows in the history of the parent it left and of the one it joined.
-create or replace function trailbook_audit.row_parents(
-  policy jsonb, organization text, old_row jsonb, new_row jsonb
-) returns jsonb
-language plpgsql as $$
-begin
-  return (
-    select jsonb_agg(trailbook_audit.make_parent(
-      target ->> 'type', id, trailbook_audit.record_name(target, organization, id)
-    ))
-    from jsonb_each(policy -> 'parents') parents (name, target),
-      lateral (select old_row ->> name union select new_row ->> name) ids (id)
-    where id is not null
-  );
-end $$;
-
 -- Those whom a record reaches through link tables right now, such as the holders of a role.
-create or replace function trailbook_audit.add_audience(entry trailbook_audit.entries, policy jsonb, organization text)
+create or replace function trailbook_audit.add_audience(parents jsonb, policy jsonb, organization text, record_id text)
 returns jsonb
 language plpgsql as $$
 declare
   path record;
   ids text[];
-  parents jsonb := coalesce(entry.parents, '[]');
 begin
   for path in select * from jsonb_to_recordset(policy -> 'audience') paths (target jsonb, query text) loop
-    execute format('select array(%s limit 10000)::text[]', format(path.query, organization, entry.resource_id)) into ids;
-    parents := parents || to_jsonb(array(
+    execute format('select array(%s limit 10000)::text[]', format(path.query, organization, record_id)) into ids;
+    parents := coalesce(parents, '[]') || to_jsonb(array(
       select trailbook_audit.make_parent(path.target ->> 'type', id, trailbook_audit.record_name(path.target, organization, id))
       from unnest(ids) id
     ));
@@ -57,223 +118,169 @@ begin
   return (select jsonb_agg(distinct parent) from jsonb_array_elements(parents) parent);
 end $$;
 
--- Some changes reach their trigger only after this transaction has deleted their record. They are
--- placed just before the deletion, which stays the end of the record's history.
-create or replace function trailbook_audit.precede_deletion(entry trailbook_audit.entries)
-returns trailbook_audit.entries
-language plpgsql as $$
-declare
-  latest trailbook_audit.entries :=
-    trailbook_audit.latest_entry(entry.organization_id, entry.module, entry.resource_type, entry.resource_id);
-begin
-  if latest.operation = 'delete'
-    and latest.id > trailbook_audit.new_entry_id(trailbook_audit.microseconds(transaction_timestamp()))
-  then
-    entry.id := trailbook_audit.entry_id_before(latest.id);
-    entry.created_at := latest.created_at;
-  end if;
-  return entry;
-end $$;
-
-create or replace function trailbook_audit.row_entries(
-  policy jsonb, columns text[], draft trailbook_audit.entries, old_row jsonb, new_row jsonb
-) returns setof trailbook_audit.entries
-language plpgsql rows 1 as $$
-declare
-  entry trailbook_audit.entries := draft;
-  latest jsonb := coalesce(new_row, old_row);
-  organization text := trailbook_audit.organization_of(policy, latest, draft.organization_id);
-  key jsonb := policy -> 'key';
-  old_id text := trailbook_audit.record_id(key, old_row);
-begin
-  -- Neither tenant may see the other's side of a row that moves between them.
-  if old_row is not null and trailbook_audit.organization_of(policy, old_row, draft.organization_id) <> organization then
-    return query select * from trailbook_audit.row_entries(policy, columns, draft, old_row, null);
-    return query select * from trailbook_audit.row_entries(policy, columns, draft, null, new_row);
-    return;
-  end if;
-
-  -- Stamped before the diff, so that a write to another tenant is refused even if it makes no entry.
-  entry := trailbook_audit.stamp_entry(entry, organization);
-  entry.changes := trailbook_audit.diff_rows(policy, columns, organization, old_row, new_row);
-  if old_row is null then
-    entry.operation := 'insert';
-    entry.action := coalesce(draft.action, 'created');
-  elsif new_row is null then
-    entry.operation := 'delete';
-    entry.action := coalesce(draft.action, 'deleted');
-  elsif entry.changes = '[]' then
-    return;
-  else
-    entry.operation := 'update';
-    entry.action := coalesce(draft.action, 'updated');
-  end if;
-
-  entry.module := policy ->> 'module';
-  entry.resource_type := policy ->> 'type';
-  entry.resource_id := coalesce(trailbook_audit.record_id(key, latest), '(no key)');
-  entry.resource_name := left(latest ->> (policy ->> 'name'), 500);
-  entry.workspace_id := coalesce(new_row ->> (policy ->> 'workspace'), old_row ->> (policy ->> 'workspace'));
-  entry.parents := null;
-  if policy ?| '{parents,audience}' then
-    entry.parents := trailbook_audit.row_parents(policy, organization, old_row, new_row);
-    entry.parents := trailbook_audit.add_audience(entry, policy, organization);
-  end if;
-  if old_id <> entry.resource_id then
-    entry.parents := coalesce(entry.parents, '[]')
-      || trailbook_audit.make_parent(entry.resource_type, old_id, entry.resource_name);
-  elsif entry.operation = 'update' and current_setting('trailbook.has_deleted', true) = 'on' then
-    -- When cascades set a row null and then delete it, the triggers may fire the other way round.
-    entry := trailbook_audit.precede_deletion(entry);
-  end if;
-  return next entry;
-end $$;
-
--- An intent names what was done to one model. Rows that it drags along keep their plain action.
-create or replace function trailbook_audit.draft_for(policy jsonb, context jsonb) returns trailbook_audit.entries
-language sql
-return trailbook_audit.draft_entry(
-  case when context ->> 'model' <> policy ->> 'model' then context - '{action,approval_status}'::text[] else context end
-);
-
--- An attached table's policy under the names that its columns have now. A renamed column keeps its
--- number, so a key stays the key and a secret stays secret.
-create or replace function trailbook_audit.follow_renames(policy jsonb, relation regclass) returns jsonb
-language plpgsql stable as $$
-declare
-  renames jsonb;
-begin
-  if not policy ? 'attached' or policy -> 'attached' ->> 'shape' = trailbook_audit.shape_of(relation) then
-    return policy;
-  end if;
-  select coalesce(jsonb_object_agg(known.key, attname), '{}') into renames
-  from jsonb_each(policy -> 'attached' -> 'numbers') known
-  join pg_attribute on attrelid = relation and attnum = known.value::int2 and not attisdropped
-  -- A dump and restore can number the columns anew, so a name that is known is not another's new name,
-  -- unless that other is a secret whose own name is gone.
-  where not policy -> 'attached' -> 'numbers' ? attname or policy -> 'rules' ? known.key
-    and not exists (select from pg_attribute own where own.attrelid = relation and own.attname = known.key);
-  return policy || jsonb_strip_nulls(jsonb_build_object(
-    'tenant', renames -> (policy ->> 'tenant'),
-    'name', renames -> (policy ->> 'name'),
-    'key', (select jsonb_agg(coalesce(renames ->> name, name)) from jsonb_array_elements_text(policy -> 'key') name),
-    'ignored', (select jsonb_agg(coalesce(renames ->> name, name)) from jsonb_array_elements_text(policy -> 'ignored') name),
-    'rules', (policy -> 'rules') || (select jsonb_object_agg(coalesce(renames ->> key, key), value) from jsonb_each(policy -> 'rules'))
-  ));
-end $$;
-
--- The trigger of every audited table; its argument is the table's policy.
--- The settings make values read the same whatever the writer's session has set.
-create or replace function trailbook_audit.capture_rows() returns trigger
-language plpgsql security definer
-set search_path = pg_catalog, pg_temp
-set timezone = 'UTC'
-set datestyle = 'ISO'
-set intervalstyle = 'postgres'
-set bytea_output = 'hex'
-set extra_float_digits = 1
-set plan_cache_mode = force_generic_plan
-set jit = off
-as $$
--- The table may have a column called policy or draft.
-#variable_conflict use_variable
-declare
-  policy jsonb := trailbook_audit.follow_renames(tg_argv[0]::jsonb, tg_relid);
-  columns text[] := '{' || btrim(policy ->> 'columns', '[]') || '}';
-  draft trailbook_audit.entries := trailbook_audit.draft_for(policy, trailbook_audit.sent_context());
-begin
-  if tg_op = 'UPDATE' then
-    -- The two tables list a row's versions at the same position, which pairs them even when the key
-    -- changes. A full join cannot be a nested loop, so a plan cached for one row suits a million.
-    with appended as (
-      insert into trailbook_audit.entries
-      select entry.*
-      from (select row_number() over () as position, to_jsonb(old_rows.*) as data from old_rows) before
-      full join (select row_number() over () as position, to_jsonb(new_rows.*) as data from new_rows) after
-        using (position),
-      trailbook_audit.row_entries(policy, columns, draft, before.data, after.data) entry
-      returning id, organization_id
-    ) insert into trailbook_audit.unsealed select * from appended;
-  elsif tg_op = 'INSERT' then
-    with appended as (
-      insert into trailbook_audit.entries
-      select entry.* from new_rows, trailbook_audit.row_entries(policy, columns, draft, null, to_jsonb(new_rows.*)) entry
-      returning id, organization_id
-    ) insert into trailbook_audit.unsealed select * from appended;
-  elsif tg_op = 'DELETE' then
-    perform set_config('trailbook.has_deleted', 'on', true);
-    with appended as (
-      insert into trailbook_audit.entries
-      select entry.* from old_rows, trailbook_audit.row_entries(policy, columns, draft, to_jsonb(old_rows.*), null) entry
-      returning id, organization_id
-    ) insert into trailbook_audit.unsealed select * from appended;
-  else
-    perform trailbook_audit.check_truncate();
-    execute format(
-      'select trailbook_audit.append_entry(entry) from only %s doomed, trailbook_audit.row_entries($1, $2, $3, to_jsonb(doomed.*), null) entry',
-      tg_relid::regclass
-    ) using policy, columns, draft;
-  end if;
-  return null;
-end $$;
-
--- TRUNCATE removes every row, but an older snapshot would show the trigger only some of them.
-create or replace function trailbook_audit.check_truncate() returns void
-language plpgsql as $$
-begin
-  if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
-    raise exception 'An audited table can only be truncated at the READ COMMITTED isolation level.'
-      using errcode = 'feature_not_supported';
-  end if;
-end $$;
-
--- The rest serves the update functions that ../update-function.ts writes for each table.
-
--- It is not truly immutable. Saying so has it worked out once per plan, and a plan that names a
--- table as a regclass constant is made anew whenever that table is altered.
-create or replace function trailbook_audit.shape_of(relation regclass) returns text
-language plpgsql immutable as $$
-begin
-  return (
-    select md5(string_agg(format('%I %s %s', attname, atttypid, attcollation), ',' order by attnum))
-    from pg_attribute where attrelid = relation and attnum > 0 and not attisdropped
-  );
-end $$;
-
-create or replace function trailbook_audit.needs_general_capture(context jsonb) returns boolean
-language sql stable
-return current_setting('trailbook.has_deleted', true) is not distinct from 'on' or context is not null and (
-  context ?| '{created_at,details}' or coalesce(context ->> 'actor_type', '') not in ('user', 'api_key', 'system')
-);
-
--- Records one row the general way, and so leaves no changes to its caller.
-create or replace function trailbook_audit.record_update(policy jsonb, context jsonb, old_row jsonb, new_row jsonb)
-returns jsonb
-language plpgsql as $$
-declare
-  draft trailbook_audit.entries := trailbook_audit.draft_for(policy, context);
-  columns text[] := '{' || btrim(policy ->> 'columns', '[]') || '}';
-begin
-  perform trailbook_audit.append_entry(entry)
-  from trailbook_audit.row_entries(policy, columns, draft, old_row - 'cmin', new_row - 'cmin') entry;
-  return '[]';
-end $$;
-
-create or replace function trailbook_audit.typed_change(
-  policy jsonb, organization text, name text, old anyelement, new anyelement
+-- A row that moves shows in the history of the parent it left and of the one it joined.
+create or replace function trailbook_audit.row_parents(
+  policy jsonb, organization text, record_id text, old_row jsonb, new_row jsonb
 ) returns jsonb
 language plpgsql as $$
 begin
-  return trailbook_audit.diff_column(
-    policy, organization, name, coalesce(to_jsonb(old), 'null'), coalesce(to_jsonb(new), 'null')
+  return trailbook_audit.add_audience((
+    select jsonb_agg(trailbook_audit.make_parent(
+      target ->> 'type', id, trailbook_audit.record_name(target, organization, id)
+    ))
+    from jsonb_each(policy -> 'parents') parents (name, target),
+      lateral (select old_row ->> name union select new_row ->> name) ids (id)
+    where id is not null
+  ), policy, organization, record_id);
+end $$;
+
+-- An intent names what was done to one model's rows, perhaps by certain operations, and perhaps to the
+-- one row whose columns have the MD5 digests in `match`. Rows that it drags along keep their plain action.
+create or replace function trailbook_audit.is_intended(context jsonb, policy jsonb, operation text, "row" jsonb)
+returns boolean
+language plpgsql stable as $$
+begin
+  if context ->> 'model' <> policy ->> 'model' or not context -> 'operations' ? operation then
+    return false;
+  elsif context ? 'match' then
+    return not exists (select from jsonb_each_text(context -> 'match') where md5("row" ->> key) is distinct from value);
+  end if;
+  return true;
+end $$;
+
+-- Appends a row's entry. It is stamped with the clock and not the transaction's start: the row is locked,
+-- so a record's entries are in the order of its changes. Returns false if it needs the row and has none.
+create or replace function trailbook_audit.append_change(
+  policy jsonb, operation text, organization text, record_id text, record_name text, workspace text,
+  parents jsonb, changes jsonb, "row" jsonb
+) returns boolean
+language plpgsql as $$
+#variable_conflict use_variable
+declare
+  context jsonb := trailbook_audit.checked_context(trailbook_audit.sent_context(), policy ->> 'model');
+  moment timestamptz := clock_timestamp();
+  created timestamptz := coalesce((context ->> 'created_at')::timestamptz, date_trunc('milliseconds', moment));
+begin
+  -- First, so that a write to another tenant is refused even if it makes no entry.
+  if context ->> 'organization_id' <> organization then
+    perform trailbook_audit.refuse_other_organization(policy ->> 'model');
+  elsif operation = 'update' and changes = '[]' then
+    return true;
+  elsif context ?| '{action,approval_status}' then
+    if context ? 'match' and "row" is null then
+      return false;
+    elsif not trailbook_audit.is_intended(context, policy, operation, "row") then
+      context := context - '{action,approval_status}'::text[];
+    end if;
+  end if;
+  organization := trailbook_audit.indexable(organization, 500);
+
+  with appended as (
+    insert into trailbook_audit.entries (
+      id, created_at, organization_id, workspace_id, module, resource_type, resource_id, resource_name, parents,
+      action, operation, changes, database_role, details, retention_days,
+      actor_type, user_id, user_name, user_email, user_role, impersonator_id, impersonator_name, reason,
+      approval_status, ip, user_agent, request_id, session_id, country, region, city
+    ) values (
+      trailbook_audit.new_entry_id(trailbook_audit.microseconds(moment)), created, organization, workspace,
+      policy ->> 'module', policy ->> 'type', coalesce(trailbook_audit.indexable(record_id, 2000), '(no key)'),
+      left(record_name, 500), parents,
+      coalesce(context ->> 'action', case operation when 'insert' then 'created' else operation || 'd' end),
+      operation, changes, session_user, nullif(context -> 'details', 'null'),
+      (select case when next_from <= created then next_days else days end from trailbook_audit.retention where organization_id = organization),
+      context ->> 'actor_type', context ->> 'user_id', context ->> 'user_name', context ->> 'user_email',
+      context ->> 'user_role', context ->> 'impersonator_id', context ->> 'impersonator_name', context ->> 'reason',
+      context ->> 'approval_status', context ->> 'ip', context ->> 'user_agent', context ->> 'request_id',
+      context ->> 'session_id', context ->> 'country', context ->> 'region', context ->> 'city'
+    ) returning id, organization_id
+  ) insert into trailbook_audit.unsealed select * from appended;
+  return true;
+end $$;
+
+-- Records any change to any table from its rows as JSON. A table's own functions are quicker, and call
+-- this for what they were not written for.
+create or replace function trailbook_audit.record_rows(policy jsonb, old_row jsonb, new_row jsonb) returns void
+language plpgsql as $$
+declare
+  latest jsonb := coalesce(new_row, old_row);
+  actors text := trailbook_audit.sent_context() ->> 'organization_id';
+  organization text := trailbook_audit.organization_of(policy, latest, actors);
+  id text := trailbook_audit.record_id(policy -> 'key', latest);
+  old_id text := trailbook_audit.record_id(policy -> 'key', old_row);
+  name text := latest ->> (policy ->> 'name');
+  parents jsonb;
+begin
+  if policy ? 'list' then
+    perform trailbook_audit.hold_links(policy, old_row, new_row);
+    return;
+  -- Neither tenant may see the other's side of a row that moves between them.
+  elsif old_row is not null and trailbook_audit.organization_of(policy, old_row, actors) <> organization then
+    perform trailbook_audit.record_rows(policy, old_row, null);
+    perform trailbook_audit.record_rows(policy, null, new_row);
+    return;
+  end if;
+
+  name := case when policy -> 'rules' -> (policy ->> 'name') ? 'secret' then null
+    when policy -> 'rules' -> (policy ->> 'name') ? 'keep' then name
+    else trailbook_audit.without_secrets(name) end;
+  if policy ?| '{parents,audience}' then
+    parents := trailbook_audit.row_parents(policy, organization, id, old_row, new_row);
+  end if;
+  if old_id <> id then
+    parents := coalesce(parents, '[]')
+      || trailbook_audit.make_parent(policy ->> 'type', trailbook_audit.indexable(old_id, 2000), left(name, 500));
+  end if;
+  perform trailbook_audit.append_change(
+    policy, case when old_row is null then 'insert' when new_row is null then 'delete' else 'update' end,
+    organization, id, name, coalesce(new_row ->> (policy ->> 'workspace'), old_row ->> (policy ->> 'workspace')),
+    parents, trailbook_audit.diff_rows(policy, organization, old_row, new_row), coalesce(old_row, new_row)
   );
 end $$;
 
-create or replace function trailbook_audit.text_change(name text, old text, new text) returns jsonb
-language plpgsql as $$
+-- PostgreSQL moves a row to another partition by a delete and an insert. The deleted row is held here, in
+-- a table that no writer can touch, and the insert that follows at the same depth makes an update of it.
+create or replace function trailbook_audit.hold_moved_row(policy jsonb, place text, old_row jsonb) returns boolean
+language sql as $$
+  insert into trailbook_audit.pending_moves (place, table_name, old_row) values (place, policy ->> 'table', old_row);
+  select set_config('trailbook.moving_' || pg_trigger_depth(), place, true) is not null;
+$$;
+
+create or replace function trailbook_audit.take_moved_row(policy jsonb, wanted text) returns jsonb
+language sql as $$
+  delete from trailbook_audit.pending_moves
+  where transaction_id = pg_current_xact_id() and place = wanted and table_name = policy ->> 'table'
+  returning old_row;
+$$;
+
+-- Before a TRUNCATE. Where not every row can be read, the trail says so in place of their deletions.
+create or replace function trailbook_audit.record_truncate(policy jsonb, truncated regclass, trigger_name text) returns void
+language plpgsql set row_security = off as $$
+declare
+  relation regclass;
+  cause text;
 begin
-  if octet_length(old) > 10000 or octet_length(new) > 10000 then
-    return trailbook_audit.typed_change('{}', null, name, old, new);
-  end if;
-  return jsonb_build_object('field', name, 'op', 'update', 'old_value', old, 'new_value', new);
+  -- A new partition has no trigger for this yet, so the nearest table above it that has one stands in.
+  for relation in
+    select oid from pg_class leaf
+    where relkind = 'r' and oid = any (array(select relid::oid from pg_partition_tree(truncated)) || truncated::oid)
+      and (oid = truncated or truncated = (
+        select relid from pg_partition_ancestors(leaf.oid) with ordinality ancestors (relid, distance)
+        join pg_trigger on tgrelid = relid and tgname = trigger_name order by distance limit 1
+      ))
+  loop
+    cause := case
+      when current_setting('transaction_isolation') in ('repeatable read', 'serializable')
+        then 'Above READ COMMITTED, the trigger may not see every row.'
+      when row_security_active(relation) then 'Row-level security hides rows from the trigger.'
+      when not has_table_privilege(relation, 'select') then 'Trailbook''s role may not read the table.'
+    end;
+    if cause is null then
+      execute format('select trailbook_audit.record_rows($1, trailbook_audit.row_json(doomed.*), null) from only %s doomed', relation)
+      using policy;
+    else
+      -- It refuses a write with no actor, as a row's entry would.
+      perform trailbook_audit.writers_entry();
+      perform trailbook_audit.record_table_event(policy, 'table', 'truncated', jsonb_build_object('rows_not_recorded', cause));
+    end if;
+  end loop;
 end $$;

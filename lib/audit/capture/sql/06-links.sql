@@ -10,41 +10,22 @@ return jsonb_build_object(
   'delta', delta
 );
 
-create or replace function trailbook_audit.capture_links() returns trigger
-language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
--- The table may have a column called policy.
+create or replace function trailbook_audit.hold_links(policy jsonb, old_row jsonb, new_row jsonb) returns void
+language plpgsql as $$
 #variable_conflict use_variable
 declare
-  policy jsonb := tg_argv[0];
-  context jsonb := trailbook_audit.sent_context() - '{action,approval_status,model}'::text[];
   -- Refuses a write with no actor now, and not at the commit.
-  draft trailbook_audit.entries := trailbook_audit.draft_entry(context);
-  removed jsonb;
-  added jsonb;
-  links jsonb;
+  context jsonb := trailbook_audit.checked_context(trailbook_audit.sent_context())
+    - '{action,approval_status,model,operations,match}'::text[];
 begin
-  if tg_op in ('DELETE', 'UPDATE') then
-    select jsonb_agg(trailbook_audit.make_link(policy, to_jsonb(old_rows.*), -1)) into removed from old_rows;
-  end if;
-  if tg_op in ('INSERT', 'UPDATE') then
-    select jsonb_agg(trailbook_audit.make_link(policy, to_jsonb(new_rows.*), 1)) into added from new_rows;
-  end if;
-  if tg_op = 'TRUNCATE' then
-    perform trailbook_audit.check_truncate();
-    execute format(
-      'select jsonb_agg(trailbook_audit.make_link($1, to_jsonb(doomed.*), -1)) from %s doomed',
-      tg_relid::regclass
-    ) into removed using policy;
-  end if;
-  links := coalesce(removed, '[]') || coalesce(added, '[]');
-  if exists (select from jsonb_array_elements(links) link where link ->> 'organization' <> draft.organization_id) then
+  if old_row ->> (policy ->> 'tenant') <> context ->> 'organization_id'
+    or new_row ->> (policy ->> 'tenant') <> context ->> 'organization_id'
+  then
     perform trailbook_audit.refuse_other_organization();
   end if;
-  if links <> '[]' then
-    insert into trailbook_audit.pending_links (policy, context, links)
-    values (policy, coalesce(context, 'null'), links);
-  end if;
-  return null;
+  insert into trailbook_audit.pending_links (policy, context, links)
+  select policy, context, jsonb_agg(trailbook_audit.make_link(policy, side, delta))
+  from (values (old_row, -1), (new_row, 1)) sides (side, delta) where side is not null;
 end $$;
 
 create or replace function trailbook_audit.without(items text[], unwanted text[]) returns text[]
@@ -93,7 +74,7 @@ begin
   )) into entry.parents from unnest(added || removed) id;
 
   if policy ? 'audience' then
-    entry.parents := trailbook_audit.add_audience(entry, policy, organization);
+    entry.parents := trailbook_audit.add_audience(entry.parents, policy, organization, owner);
   end if;
 
   -- A long list keeps only the items that came or went.
@@ -107,11 +88,22 @@ begin
   return entry;
 end $$;
 
+-- If this transaction has deleted the owner by now, the entry is placed just before the deletion, which
+-- stays the end of the record's history.
 create or replace function trailbook_audit.append_link_entry(entry trailbook_audit.entries, organization text)
 returns void
 language plpgsql as $$
+declare
+  latest trailbook_audit.entries :=
+    trailbook_audit.latest_entry(organization, entry.module, entry.resource_type, entry.resource_id);
 begin
-  entry := trailbook_audit.precede_deletion(trailbook_audit.stamp_entry(entry, organization));
+  entry := trailbook_audit.stamp_entry(entry, organization);
+  if latest.operation = 'delete'
+    and latest.id > trailbook_audit.new_entry_id(trailbook_audit.microseconds(transaction_timestamp()))
+  then
+    entry.id := trailbook_audit.entry_id_before(latest.id);
+    entry.created_at := latest.created_at;
+  end if;
   perform trailbook_audit.append_entry(entry);
 end $$;
 

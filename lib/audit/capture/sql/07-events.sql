@@ -3,12 +3,9 @@
 create or replace function trailbook_audit.record_event(event jsonb) returns uuid
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 declare
-  entry trailbook_audit.entries := trailbook_audit.draft_entry(trailbook_audit.sent_context());
+  entry trailbook_audit.entries := trailbook_audit.writers_entry();
 begin
   entry := trailbook_audit.stamp_entry(entry, coalesce(event ->> 'organization_id', entry.organization_id));
-  entry.operation := null;
-  entry.parents := null;
-  entry.changes := '[]';
   entry.action := event ->> 'action';
   entry.module := event ->> 'module';
   entry.workspace_id := event ->> 'workspace_id';
@@ -22,6 +19,32 @@ begin
   return entry.id;
 end $$;
 
+-- An event about an audited table, or with no policy about all of them, in the log of each organization
+-- that it may concern. A tenant's actor is named only in that tenant's log.
+create or replace function trailbook_audit.record_table_event(policy jsonb, type text, action text, details jsonb) returns void
+language plpgsql as $$
+declare
+  context jsonb := trailbook_audit.sent_context() - '{created_at,action,approval_status}'::text[];
+  organization text;
+  entry trailbook_audit.entries;
+begin
+  for organization in
+    select policy ->> 'organization' where policy ? 'organization'
+    union select id from trailbook.organizations where policy ? 'organization' is not true
+  loop
+    entry := trailbook_audit.stamp_entry(trailbook_audit.draft_entry(trailbook_audit.checked_context(
+      case when coalesce(context ->> 'organization_id', organization) = organization then context end
+    )), organization);
+    entry.module := 'security.trail';
+    entry.resource_type := type;
+    entry.resource_name := replace(policy ->> 'table', '"', '');
+    entry.resource_id := case type when 'capture' then 'triggers' else entry.resource_name end;
+    entry.action := action;
+    entry.details := coalesce(entry.details, '{}') || details;
+    perform trailbook_audit.append_entry(entry);
+  end loop;
+end $$;
+
 -- A change that another service reports, held to the same rules on secrets and size.
 create or replace function trailbook_audit.reported_change(change jsonb) returns jsonb
 language plpgsql stable as $$
@@ -31,7 +54,7 @@ declare
   old jsonb := case when op <> 'add' then coalesce(change -> 'old_value', 'null') end;
   new jsonb := case when op <> 'remove' then coalesce(change -> 'new_value', 'null') end;
 begin
-  if trailbook_audit.looks_secret(field) then
+  if trailbook_audit.is_secret(field, old) or trailbook_audit.is_secret(field, new) then
     return trailbook_audit.secret_change(field, old, new);
   end if;
   return trailbook_audit.value_change(field, old, new);
@@ -42,7 +65,7 @@ end $$;
 create or replace function trailbook_audit.record_external(events jsonb) returns uuid[]
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 declare
-  sender trailbook_audit.entries := trailbook_audit.draft_entry(trailbook_audit.sent_context());
+  sender trailbook_audit.entries := trailbook_audit.writers_entry();
   entry trailbook_audit.entries;
   event jsonb;
   digest bytea;
@@ -70,8 +93,6 @@ begin
     entry.user_name := event ->> 'user_name';
     entry.user_email := event ->> 'user_email';
     entry.user_role := null;
-    entry.operation := null;
-    entry.parents := null;
     entry.module := 'external';
     entry.action := event ->> 'action';
     entry.resource_type := event ->> 'resource_type';

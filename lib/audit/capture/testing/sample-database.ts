@@ -16,6 +16,8 @@ import type { AnyPolicies } from "../../../../packages/prisma/src/policy";
 import { planCapture } from "../../policy/table-policy";
 import { PrismaClient } from "./generated/client";
 import { policies } from "./policies";
+import { inCaptureTransaction } from "../capture-transaction";
+import { mendCapture } from "../check-capture";
 
 export function plainClient(pool: Pool) {
   return new PrismaClient({
@@ -76,10 +78,9 @@ export async function createSampleDatabase() {
     );
   const install = (given?: AnyPolicies) =>
     withConnection(ownerUrl, async (client) => {
-      await client.query("begin");
-      const faults = await installCapture(client, await plan(given));
-      await client.query("commit");
-      return faults;
+      const planned = await plan(given);
+      const faults = await inCaptureTransaction(client, 0, () => installCapture(client, planned));
+      return [...faults, ...(await mendCapture(client)).faults];
     });
 
   const appUrl = await withConnection(ownerUrl, async (client) => {

@@ -7,7 +7,7 @@ export const CHANGES = sql`jsonb_path_query(changes, 'lax $[*] ? (@.type() == "o
 const SEARCHED_TEXT = sql`concat_ws(e'\n', resource_name, user_name, user_email, impersonator_name, reason, (
   select string_agg(leaf #>> '{}', e'\n')
   from ${CHANGES} change, jsonb_path_query(
-    change - '{op,omitted,old_ids,new_ids}'::text[],
+    change - '{op,omitted,json_null,old_ids,new_ids}'::text[],
     'strict $.** ? (@.type() == "string" || @.type() == "number")'
   ) leaf
 ))`;

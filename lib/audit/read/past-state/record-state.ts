@@ -58,11 +58,20 @@ export class RecordState {
 
   /** Makes it what it was before `changes`. */
   rollBack(changes: Change[]): this {
-    // Remove added keys last. Otherwise an object that lost one key and gained another would be
-    // pruned while it is empty.
-    for (const change of changes.filter(({ op }) => op !== "add"))
-      this.set(fieldPath(change.field), sideOf(change, "old"));
-    for (const change of changes.filter(({ op }) => op === "add"))
+    return this.moveTo("old", changes);
+  }
+
+  apply(changes: Change[]): this {
+    return this.moveTo("new", changes);
+  }
+
+  private moveTo(side: "old" | "new", changes: Change[]): this {
+    const isAbsent = ({ op }: Change): boolean => op === (side === "old" ? "add" : "remove");
+    // Remove keys last. Otherwise an object that lost one key and gained another would be pruned
+    // while it is empty.
+    for (const change of changes.filter((each) => !isAbsent(each)))
+      this.set(fieldPath(change.field), sideOf(change, side));
+    for (const change of changes.filter(isAbsent))
       this.remove(this.root, fieldPath(change.field), 0);
     return this;
   }

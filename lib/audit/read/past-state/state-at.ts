@@ -46,7 +46,9 @@ export const pastStateSchema = z.object({
   ),
   is_certain: z
     .boolean()
-    .describe("False for an instant before the record's oldest entry, unless that is its creation"),
+    .describe(
+      "False for an instant before the record's oldest entry, unless that is its creation, and where row-level security hides the row",
+    ),
 });
 
 export type PastState = z.infer<typeof pastStateSchema>;
@@ -58,13 +60,16 @@ interface RecordKey {
   source?: Source;
 }
 
-type HistoryRow = Partial<EntryRow> & { now: Change[] | null; is_visible: boolean | null };
+type HistoryRow = Partial<EntryRow> & {
+  now: Change[] | "hidden" | null;
+  is_visible: boolean | null;
+};
 
 /** The record now, and its own changes, newest first. */
 async function readHistory(
   reader: Reader,
   { organizationId, type, id, source: given }: RecordKey,
-): Promise<{ now?: RecordState; history: Entry[] }> {
+): Promise<{ now?: RecordState | "hidden"; history: Entry[] }> {
   const sources = await findSources(reader.pool, {
     organizationIds: [organizationId],
     types: [type],
@@ -100,7 +105,8 @@ async function readHistory(
     throw new QueryError(
       `This record has more than ${MAX_HISTORY} changes, too many to roll back.`,
     );
-  return { now: rows[0]?.now ? RecordState.of(rows[0].now) : undefined, history };
+  const now = rows[0]?.now ?? undefined;
+  return { now: Array.isArray(now) ? RecordState.of(now) : now, history };
 }
 
 function rollBack(now: RecordState | undefined, later: Entry[]): RecordState | undefined {
@@ -114,6 +120,16 @@ function rollBack(now: RecordState | undefined, later: Entry[]): RecordState | u
     if (operation !== "insert") state.rollBack(changes);
   }
   return exists ? state : undefined;
+}
+
+/** For a row that cannot be read: only what its entries say. */
+function rollForward(earlier: Entry[]): RecordState | undefined {
+  let state: RecordState | undefined;
+  for (const { operation, changes } of earlier.toReversed()) {
+    const before = operation === "insert" ? undefined : state;
+    state = operation === "delete" ? undefined : (before ?? new RecordState()).apply(changes);
+  }
+  return state;
 }
 
 function lastToSet(field: string, earlier: Entry[]): PastState["fields"][number]["set_by"] {
@@ -153,8 +169,8 @@ export async function stateAt(
   if (found < 0 && query.entry)
     throw new QueryError('"entry" is not one of this record\'s changes.', 404);
   const split = found < 0 ? history.length : found;
-  const state = rollBack(now, history.slice(0, split));
   const earlier = history.slice(split);
+  const state = now === "hidden" ? rollForward(earlier) : rollBack(now, history.slice(0, split));
 
   const fields = (state?.leaves() ?? []).map(([field, { value, label, isUnknown }]) => ({
     field,
@@ -168,6 +184,7 @@ export async function stateAt(
     state: state?.toJSON() ?? null,
     unknown_fields: fields.filter(({ is_known }) => !is_known).map(({ field }) => field),
     fields,
-    is_certain: !at || earlier.length > 0 || history.at(-1)?.operation === "insert",
+    is_certain:
+      now !== "hidden" && (!at || earlier.length > 0 || history.at(-1)?.operation === "insert"),
   };
 }

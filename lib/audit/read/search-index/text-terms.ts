@@ -10,7 +10,7 @@ const LONGEST_FROM_CHARACTER = 8;
 
 const IS_WORD = new RegExp(`[${WORD_CHARACTERS}]`);
 const SPACES = " \t\r\n";
-const NOT_SEARCHED = new Set(["op", "omitted", "old_ids", "new_ids"]);
+const NOT_SEARCHED = new Set(["op", "omitted", "json_null", "old_ids", "new_ids"]);
 
 /** `text` must have been through `fold`. */
 export function textTermsOf(text: string): string[] {

@@ -1,0 +1,61 @@
+-- Capture moves from shared statement triggers to row triggers that are written for each table.
+
+alter table trailbook_audit.audited_tables
+  -- Names the table's functions, and outlasts a rename.
+  add id integer generated always as identity unique,
+  -- The table as its capture was last written for it. Null until the triggers are installed.
+  add installed jsonb,
+  -- The last time at which all its writes were known to be captured. Null if there is no such time.
+  add checked_at timestamptz,
+  -- What is wrong and has not been mended yet.
+  add fault text,
+  add repairs integer not null default 0,
+  -- A dropped table keeps its policy, in case it comes back.
+  add dropped_at timestamptz;
+
+-- A row waits here between its deletion from one partition and its insertion into another.
+create unlogged table trailbook_audit.pending_moves (
+  transaction_id xid8 not null default pg_current_xact_id(),
+  place text,
+  table_name text not null,
+  old_row jsonb not null,
+  primary key (transaction_id, place)
+);
+
+-- A partition now gets its triggers from its parent.
+delete from trailbook_audit.audited_tables where policy -> 'attached' ->> 'root' <> name;
+
+-- A table that was renamed is listed under its old name, which the argument of its triggers has too.
+update trailbook_audit.audited_tables audited set name = renamed.name
+from (
+  select format('"%s"."%s"', replace(nspname, '"', '""'), replace(relname, '"', '""')) as name,
+    convert_from(rtrim(tgargs, '\x00'::bytea), 'UTF8') as argument
+  from pg_trigger join pg_class on pg_class.oid = tgrelid join pg_namespace on pg_namespace.oid = relnamespace
+  where tgname = 'trailbook_insert' and tgfoid = to_regproc('trailbook_audit.capture_rows')
+) renamed
+where to_regclass(audited.name) is null and strpos(argument, '"table":' || to_json(audited.name)::text) > 0
+  and renamed.name not in (select name from trailbook_audit.audited_tables);
+
+-- A trigger that is gone or switched off already is a gap, which the upgrade must not hide.
+update trailbook_audit.audited_tables set fault = format('A trigger on %s was missing or disabled.', name)
+where to_regclass(name) is not null and 4 > (
+  select count(*) from pg_trigger where tgrelid = to_regclass(name) and tgenabled in ('O', 'A')
+    and tgname in ('trailbook_insert', 'trailbook_update', 'trailbook_delete', 'trailbook_truncate')
+);
+
+-- The functions that are gone or take other arguments now, with their triggers. The new ones are
+-- installed in this same transaction.
+do $$
+declare
+  old text;
+begin
+  for old in
+    select oid::regprocedure from pg_proc where pronamespace = 'trailbook_audit'::regnamespace and proname ~ (
+      '^(capture_rows|capture_links|capture_update_\w+|row_entries|record_update|typed_change|text_change|draft_for|'
+      'needs_general_capture|check_truncate|precede_deletion|row_parents|add_audience|diff_rows|diff_column|'
+      'diff_values|value_change|keep_value|clean_value|is_secret_member|looks_secret|refuse_other_organization)$'
+    )
+  loop
+    execute format('drop function if exists %s cascade', old);
+  end loop;
+end $$;
