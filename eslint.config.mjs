@@ -73,6 +73,7 @@ const restrictTo = (zones) => ({
 export default defineConfig([
   globalIgnores([
     ".next",
+    ".prisma",
     ".trailbook",
     "**/dist",
     "**/generated",

@@ -81,7 +81,7 @@ const readThenWrite: Method = {
             }));
           await tx.$executeRawUnsafe(
             insert,
-            encodeContext(context, undefined),
+            encodeContext(context),
             id,
             after.name,
             JSON.stringify(changes),
@@ -108,7 +108,7 @@ const rowTrigger: Method = {
     const prisma = plainClient(pool);
     const inContext = (context: Context, write: Prisma.PrismaPromise<unknown>): Promise<unknown> =>
       prisma.$transaction([
-        prisma.$executeRaw`select set_config('audit.context', ${encodeContext(context, undefined)}, true)`,
+        prisma.$executeRaw`select set_config('audit.context', ${encodeContext(context)}, true)`,
         write,
       ]);
     return {

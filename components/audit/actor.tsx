@@ -1,4 +1,4 @@
-import { Bot, Database, KeyRound, Plug } from "lucide-react";
+import { Bot, CircleHelp, Database, KeyRound, Plug } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
 import { Avatar } from "../ui/avatar";
@@ -9,6 +9,7 @@ const KINDS: Record<Entry["actor_type"], { label?: string; icon?: ReactNode }> =
   system: { label: "System", icon: <Bot /> },
   database: { label: "Database role", icon: <Database /> },
   external: { label: "Reported by a service", icon: <Plug /> },
+  unknown: { label: "Through the application", icon: <CircleHelp /> },
 };
 
 export function ActorAvatar({ entry }: { entry: Entry }): ReactNode {

@@ -1,6 +1,13 @@
 import { z } from "zod";
 
-export const ACTOR_TYPES = ["user", "api_key", "system", "database", "external"] as const;
+export const ACTOR_TYPES = [
+  "user",
+  "api_key",
+  "system",
+  "database",
+  "external",
+  "unknown",
+] as const;
 
 /** Stands where an erasure took a name or a value. */
 export const ERASED = "[erased]";

@@ -9,9 +9,10 @@ const EVENT = { action: "login", module: "security", resourceType: "person", res
 
 async function populated() {
   const org = newOrganization();
+  const project = { ...org.row("p"), tasks: { create: { title: "Task" } } };
   await org.given(() =>
     db.person.create({
-      data: { ...org.row("a"), memberships: { create: { project: { create: org.row("p") } } } },
+      data: { ...org.row("a"), memberships: { create: { project: { create: project } } } },
     }),
   );
   return org;

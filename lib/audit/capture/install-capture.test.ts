@@ -1,8 +1,6 @@
-import { PrismaPg } from "@prisma/adapter-pg";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { findTablesWithoutPolicy, findTriggerFaults } from "./check-capture";
 import { withAudit } from "../../../packages/prisma/src/middleware";
-import { PrismaClient } from "./testing/generated/client";
 import { changeOf, outline } from "./testing/helpers";
 import { policies } from "./testing/policies";
 import { createSampleDatabase, plainClient } from "./testing/sample-database";
@@ -175,9 +173,4 @@ it.each([
   await expect(plan({ ...policies, Person: { ...policies.Person, ...mistake } })).rejects.toThrow(
     message,
   );
-});
-
-it("refuses a client that would not send the context", () => {
-  const prisma = new PrismaClient({ adapter: new PrismaPg(app) });
-  expect(() => withAudit(prisma, policies)).toThrow(/auditComment/);
 });

@@ -1,4 +1,6 @@
+import type { AuditContext } from "./context";
 import type { DataModel } from "./prisma-internals";
+import { isModelRead } from "./statement-kind";
 
 type Fields = Record<string, unknown>;
 
@@ -53,13 +55,19 @@ function narrow(where: Fields, field: string, organizationId: unknown): Fields {
  * Narrows a query to one organization. Related rows get no filter, and need none where foreign keys
  * include the organization. Rows written by any route, raw SQL included, are checked by the triggers.
  */
-export function confine(
+export function confineCall(
+  { actor, readsAllOrganizations, finding }: AuditContext,
+  model: string | undefined,
   operation: string,
   args: QueryArgs,
   field: TenantField,
-  organizationId: string,
 ): QueryArgs {
+  if (finding?.isRunning || (readsAllOrganizations && isModelRead(operation))) return args;
+  if (!actor) throw new Error(`${model}.${operation} has no actor. Run it inside withActor().`);
+  if (!actor.organizationId) {
+    throw new Error(`${model}.${operation} needs an organization, and "${actor.name}" has none.`);
+  }
   if (operation.startsWith("create")) return args;
-  const tenant = tenantValue(field, organizationId);
+  const tenant = tenantValue(field, actor.organizationId);
   return { ...args, where: narrow(args.where ?? {}, field.name, tenant) };
 }

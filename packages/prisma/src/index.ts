@@ -6,6 +6,8 @@ import type { AnyPolicies } from "./policy";
 export { acrossOrganizations, withActor, withIntent } from "./context";
 export type { Actor, Intent, RequestDetails } from "./context";
 export { auditComment, type AuditEvent, type AuditOptions } from "./middleware";
+export type { FoundActor } from "./find-actor";
+export { requestDetails } from "./request-details";
 export type { Policies, Policy } from "./policy";
 export type { Json } from "./json";
 

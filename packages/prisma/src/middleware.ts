@@ -1,17 +1,21 @@
 import type { Prisma } from "@prisma/client/extension";
+import { confineCall, modelsWithField, type QueryArgs, type TenantField } from "./confine";
+import { contextOfCall, currentContext, LENIENT, type Rules } from "./context";
+import { encodeContext, toHex, toStorableJson } from "./encode-context";
+import type { ActorFinder } from "./find-actor";
+import { hookClient, SETUP, setupOf, type Setup } from "./hook-client";
 import type { Json } from "./json";
-import { confine, modelsWithField, type QueryArgs, type TenantField } from "./confine";
-import { currentContext, runIn } from "./context";
-import { encodeContext, toStorableJson } from "./encode-context";
-import { runPinnedBatch, runPinnedWrite, type Pin } from "./pin-context";
 import { tenantFields, type AnyPolicies } from "./policy";
 import {
+  addedMembersOf,
+  callOf,
   commentPluginsOf,
   dataModelOf,
-  transactionOf,
+  hasExtensions,
+  isPrismaClient,
   type DataModel,
-  type PrismaPromise,
 } from "./prisma-internals";
+import { isModelRead } from "./statement-kind";
 
 /** Something that changes no row, such as a sign-in or an export. */
 export interface AuditEvent {
@@ -21,21 +25,29 @@ export interface AuditEvent {
   resourceId: string;
   resourceName?: string;
   workspaceId?: string;
+  /** Whose log it goes in. Default: the actor's organization, or else the operator's. */
+  organizationId?: string;
   details?: Record<string, Json>;
 }
 
 export interface AuditOptions {
+  /** Asked who is acting when a write has no withActor() around it. It may return nothing. */
+  actor?: ActorFinder;
+  /**
+   * Refuses a write with no actor, or outside the organization that the actor has.
+   * Default: false with `actor`, and true without.
+   */
+  strict?: boolean;
   /** Queries on each model that has this field are confined to the actor's organization. */
-  tenantField: string;
+  tenantField?: string;
 }
 
 interface Client {
-  $executeRaw(sql: TemplateStringsArray, ...values: unknown[]): PrismaPromise;
-  $transaction(work: unknown, options?: unknown): Promise<unknown[]>;
+  $executeRaw(sql: TemplateStringsArray, ...values: unknown[]): PromiseLike<unknown>;
   $extends(extension: object): object;
 }
 
-interface Call {
+interface Operation {
   model?: string;
   operation: string;
   args: QueryArgs;
@@ -46,38 +58,47 @@ export type Audited<PrismaClient> = PrismaClient & {
   $recordEvent(event: AuditEvent): Prisma.PrismaPromise<unknown>;
 };
 
-function isRead(operation: string): boolean {
-  return /^(find|count|aggregate|groupBy)/.test(operation);
-}
+const STRICT: Rules = { needsActor: true, staysInOrganization: true };
+const OPTION_TYPES = { actor: "function", strict: "boolean", tenantField: "string" };
 
 /**
- * For the client's `comments` option. A trailing comment carries the context at no extra round
- * trip. It is sent even with no actor, so that the triggers can refuse the write.
+ * For the client's `comments` option, which withAudit() does not need. With it, a write with no actor
+ * is also refused through the client that withAudit() was given, unless a wrapper allows those.
  */
 export function auditComment({ query }: { query: { action: string } }): Record<string, string> {
-  if (isRead(query.action)) return {};
   const context = currentContext();
-  return { trailbook: Buffer.from(encodeContext(context, context.table)).toString("hex") };
+  if (context.sending || isModelRead(query.action)) return {};
+  return { trailbook: toHex(encodeContext(context)) };
 }
 
 // A program may load several copies of this module, so the plugin is known by a mark that they share.
 const IS_AUDIT_COMMENT = Symbol.for("trailbook.auditComment");
 Reflect.set(auditComment, IS_AUDIT_COMMENT, true);
 
-/** A policy is an object, so a model named `tenantField` is not taken for the option. */
-function namesTenantField(options: AuditOptions | AnyPolicies): options is AuditOptions {
-  return typeof options.tenantField === "string";
+/** Policies are objects under the names of models, so a model named `actor` is not taken for the option. */
+function arePolicies(
+  given: AuditOptions | AnyPolicies,
+  { models }: DataModel,
+): given is AnyPolicies {
+  const entries = Object.entries(given);
+  const isPolicy = ([name, value]: [string, unknown]): boolean =>
+    typeof value === "object" && (name in models || !(name in OPTION_TYPES));
+  return entries.length === 0 || entries.some(isPolicy);
 }
 
-function confinedModels(
-  dataModel: DataModel,
-  options: AuditOptions | AnyPolicies | undefined,
-): Map<string, TenantField> {
-  if (!options) return new Map();
-  const { models } = dataModel;
-  const names = namesTenantField(options)
-    ? modelsWithField(dataModel, options.tenantField)
-    : tenantFields(Object.keys(models), options);
+function checkOptions(options: AuditOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    const type: unknown = Reflect.get(OPTION_TYPES, name);
+    if (!type) {
+      throw new Error(`withAudit has no option "${name}". It has actor, strict and tenantField.`);
+    }
+    if (value !== undefined && typeof value !== type) {
+      throw new Error(`The option "${name}" of withAudit must be a ${String(type)}.`);
+    }
+  }
+}
+
+function tenantsOf({ models }: DataModel, names: Map<string, string>): Map<string, TenantField> {
   return new Map(
     [...names].map(([model, name]) => [
       model,
@@ -86,12 +107,57 @@ function confinedModels(
   );
 }
 
-function guard({ model, operation, args }: Call, tenantField: TenantField | undefined): QueryArgs {
-  if (!tenantField) return args;
-  const { actor, readsAllOrganizations } = currentContext();
-  if (readsAllOrganizations && isRead(operation)) return args;
-  if (!actor) throw new Error(`${model}.${operation} has no actor. Run it inside withActor().`);
-  return confine(operation, args, tenantField, actor.organizationId);
+function createSetup(client: object, given: AuditOptions | AnyPolicies | undefined): Setup {
+  const dataModel = dataModelOf(client);
+  const confinesEarly = hasExtensions(client);
+  if (given && arePolicies(given, dataModel)) {
+    const names = tenantFields(Object.keys(dataModel.models), given);
+    return { ...STRICT, tenants: tenantsOf(dataModel, names), confinesEarly };
+  }
+  checkOptions(given ?? {});
+  const { actor, strict = !actor, tenantField } = given ?? {};
+  const names = tenantField === undefined ? new Map() : modelsWithField(dataModel, tenantField);
+  return {
+    find: actor,
+    needsActor: strict,
+    staysInOrganization: strict || tenantField !== undefined,
+    tenants: tenantsOf(dataModel, names),
+    confinesEarly,
+  };
+}
+
+/** Methods of other extensions, such as `$primary()`, may hand out an inner client. It asks for the actor too. */
+function passSetupOn(client: object, setup: Setup): Record<string, unknown> {
+  const inner = { client: { [SETUP]: setup, $recordEvent } };
+  const wrapped = new WeakMap<object, object>();
+  const wrap = (result: unknown): unknown => {
+    if (!isPrismaClient(result) || setupOf(result) || !(result as Partial<Client>).$extends)
+      return result;
+    if (!wrapped.has(result)) wrapped.set(result, (result as Client).$extends(inner));
+    return wrapped.get(result);
+  };
+  const methods: Record<string, unknown> = {};
+  for (const [name, member] of Object.entries(addedMembersOf(client) ?? {})) {
+    if (typeof member !== "function") continue;
+    methods[name] = function (this: unknown, ...args: unknown[]): unknown {
+      return wrap(member.apply(this, args));
+    };
+  }
+  return methods;
+}
+
+function $recordEvent(this: Client, event: AuditEvent): PromiseLike<unknown> {
+  const encoded = toStorableJson({
+    action: event.action,
+    module: event.module,
+    resource_type: event.resourceType,
+    resource_id: event.resourceId,
+    resource_name: event.resourceName,
+    workspace_id: event.workspaceId,
+    organization_id: event.organizationId,
+    details: event.details,
+  });
+  return this.$executeRaw`select trailbook_api.record_event(${encoded}::jsonb)`;
 }
 
 /**
@@ -102,52 +168,21 @@ export function withAudit<PrismaClient extends object>(
   prisma: PrismaClient,
   options?: AuditOptions | AnyPolicies,
 ): Audited<PrismaClient> {
-  if (!commentPluginsOf(prisma).some((plugin) => IS_AUDIT_COMMENT in plugin)) {
-    throw new Error("Create the Prisma client with { comments: [auditComment] }.");
-  }
-  const client = prisma as Client;
-  const dataModel = dataModelOf(client);
-  const tenants = confinedModels(dataModel, options);
-  const tableOf = (model: string | undefined): string | undefined =>
-    model && (dataModel.models[model]?.dbName ?? model);
-  const pin: Pin = (context) =>
-    client.$executeRaw`select set_config('trailbook.context', ${context}, true)`;
+  const setup = createSetup(prisma, options);
+  const hasComment = commentPluginsOf(prisma).some((plugin) => IS_AUDIT_COMMENT in plugin);
+  const family = hookClient(prisma, hasComment ? STRICT : { ...STRICT, needsActor: false });
+  if (!setup.needsActor) family.rules = LENIENT;
+  if (setup.find) family.trackCreation();
 
-  return client.$extends({
+  const $allOperations = (call: Operation): PromiseLike<unknown> => {
+    const { model, operation, args, query } = call;
+    const tenant = setup.tenants.get(model ?? "");
+    if (!tenant) return query(args);
+    return query(confineCall(contextOfCall(callOf(call).dataPath), model, operation, args, tenant));
+  };
+  return (prisma as Client).$extends({
     name: "trailbook",
-    query: {
-      async $allOperations(call: Call): Promise<unknown> {
-        const args = guard(call, tenants.get(call.model ?? ""));
-        const transaction = transactionOf(call);
-        if (transaction?.kind === "batch" || isRead(call.operation)) return call.query(args);
-        const [context, table] = [currentContext(), tableOf(call.model)];
-        if (transaction)
-          return runPinnedWrite(transaction, pin(encodeContext(context, table)), () =>
-            call.query(args),
-          );
-        return context.intent
-          ? runIn({ ...context, table }, () => call.query(args))
-          : call.query(args);
-      },
-    },
-    client: {
-      $transaction(this: Client, work: unknown, options?: unknown): Promise<unknown> {
-        const run = (queries: unknown): Promise<unknown[]> =>
-          client.$transaction.call(this, queries, options);
-        return Array.isArray(work) ? runPinnedBatch(work, { pin, tableOf }, run) : run(work);
-      },
-      $recordEvent(this: Client, event: AuditEvent): PrismaPromise {
-        const encoded = toStorableJson({
-          action: event.action,
-          module: event.module,
-          resource_type: event.resourceType,
-          resource_id: event.resourceId,
-          resource_name: event.resourceName,
-          workspace_id: event.workspaceId,
-          details: event.details,
-        });
-        return this.$executeRaw`select trailbook_audit.record_event(${encoded}::jsonb)`;
-      },
-    },
+    query: setup.tenants.size > 0 ? { $allModels: { $allOperations } } : undefined,
+    client: { ...(setup.find && passSetupOn(prisma, setup)), [SETUP]: setup, $recordEvent },
   }) as Audited<PrismaClient>;
 }

@@ -41,6 +41,25 @@ begin
     using errcode = 'insufficient_privilege';
 end $$;
 
+-- A context's details, with no secret. This runs for every row, and most are a few harmless texts, such
+-- as an API key's name, which can be checked without the query that clean_value needs.
+create or replace function trailbook_audit.clean_details(details jsonb) returns jsonb
+language plpgsql immutable as $$
+declare
+  members jsonb := jsonb_path_query_array(details, '$.keyvalue()');
+  name text;
+begin
+  for position in 0 .. jsonb_array_length(members) - 1 loop
+    name := members -> position ->> 'key';
+    if jsonb_typeof(details -> name) <> 'string' or lower(name) = 'value'
+      or trailbook_audit.has_secret_name(name) or trailbook_audit.may_hold_secret(details ->> name)
+    then
+      return trailbook_audit.clean_value(details, 0);
+    end if;
+  end loop;
+  return details;
+end $$;
+
 -- A context as it may be recorded: with an actor, with no secret, and with the role that SET ROLE chose.
 create or replace function trailbook_audit.checked_context(context jsonb, target text default null) returns jsonb
 language plpgsql as $$
@@ -49,7 +68,7 @@ declare
 begin
   if context is null then
     context := jsonb_build_object('actor_type', 'database', 'user_name', session_user, 'user_role', assumed);
-  elsif coalesce(context ->> 'actor_type', '') not in ('user', 'api_key', 'system') then
+  elsif coalesce(context ->> 'actor_type', '') not in ('user', 'api_key', 'system', 'unknown') then
     raise exception 'This write% has no actor. Run it inside withActor().', concat(' to ' || target)
       using errcode = 'insufficient_privilege';
   elsif context ?| '{created_at,details,reason}' then
@@ -60,7 +79,7 @@ begin
     context := context || jsonb_build_object(
       'reason', trailbook_audit.without_secrets(context ->> 'reason'),
       'details', case when jsonb_typeof(context -> 'details') = 'object'
-        then trailbook_audit.clean_value((context -> 'details') - 'assumed_role', 0) end
+        then trailbook_audit.clean_details((context -> 'details') - 'assumed_role') end
     );
   end if;
   if assumed is not null then

@@ -1,3 +1,8 @@
+-- Where an event goes that has no organization.
+create or replace function trailbook_audit.operator_organization() returns text
+language sql stable
+return null::text;
+
 -- Entries for what changes no row, such as a sign-in or an export. The application has no INSERT
 -- right on the trail, so this is its only way in, and it cannot pose as a captured change.
 create or replace function trailbook_audit.record_event(event jsonb) returns uuid
@@ -5,7 +10,10 @@ language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 declare
   entry trailbook_audit.entries := trailbook_audit.writers_entry();
 begin
-  entry := trailbook_audit.stamp_entry(entry, coalesce(event ->> 'organization_id', entry.organization_id));
+  entry := trailbook_audit.stamp_entry(entry, coalesce(
+    event ->> 'organization_id', entry.organization_id, trailbook_audit.sent_context() ->> 'actor_organization_id',
+    trailbook_audit.operator_organization(), 'unassigned'
+  ));
   entry.action := event ->> 'action';
   entry.module := event ->> 'module';
   entry.workspace_id := event ->> 'workspace_id';
@@ -33,7 +41,8 @@ begin
     union select id from trailbook.organizations where policy ? 'organization' is not true
   loop
     entry := trailbook_audit.stamp_entry(trailbook_audit.draft_entry(trailbook_audit.checked_context(
-      case when coalesce(context ->> 'organization_id', organization) = organization then context end
+      case when coalesce(context ->> 'organization_id', context ->> 'actor_organization_id', organization) = organization
+        then context end
     )), organization);
     entry.module := 'security.trail';
     entry.resource_type := type;

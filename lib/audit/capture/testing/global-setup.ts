@@ -9,6 +9,7 @@ import { promisify } from "node:util";
 
 const { resolve } = createRequire(import.meta.url);
 const SCHEMA = path.join(import.meta.dirname, "schema.prisma");
+const NOTES = path.join(import.meta.dirname, "notes/schema.prisma");
 const TABLES = path.join(import.meta.dirname, "generated/tables.sql");
 
 async function prisma(...args: string[]) {
@@ -25,7 +26,7 @@ async function prisma(...args: string[]) {
 
 export default async function setup() {
   const hash = createHash("sha256");
-  for (const file of [SCHEMA, import.meta.filename, resolve("prisma/package.json")]) {
+  for (const file of [SCHEMA, NOTES, import.meta.filename, resolve("prisma/package.json")]) {
     hash.update(await readFile(file));
   }
   const stamp = `-- ${hash.digest("hex")}\n`;
@@ -34,6 +35,7 @@ export default async function setup() {
   const [ddl] = await Promise.all([
     prisma("migrate", "diff", "--from-empty", "--to-schema", SCHEMA, "--script"),
     prisma("generate", "--schema", SCHEMA),
+    prisma("generate", "--schema", NOTES),
   ]);
   // Prisma cannot say that only one column of a reference is set null.
   await writeFile(TABLES, stamp + ddl.replace("ON DELETE SET NULL", '$& ("assignee_id")'));
