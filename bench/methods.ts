@@ -3,12 +3,12 @@
 
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { Pool } from "pg";
-import { withActor, type AuditContext } from "../packages/prisma/src/context";
+import { withActor, type Actor, type AuditContext } from "../packages/prisma/src/context";
 import { encodeContext } from "../packages/prisma/src/encode-context";
 import { createDb } from "../lib/db/client";
 import { PrismaClient, type Prisma } from "../lib/db/generated/client";
 
-export type Context = AuditContext & Required<Pick<AuditContext, "actor">>;
+export type Context = AuditContext & { actor: Actor };
 type Data = { notes: string };
 
 export interface Writer {
