@@ -11,10 +11,12 @@ import { benchExports } from "./exports";
 import type { Result } from "./measure";
 import { benchReads } from "./reads";
 import { serve } from "./serve";
+import { startPostgres15 } from "../lib/db/testing/postgres-15";
+import { benchSqlWrites } from "./sql-writes";
 import { benchStorage } from "./storage";
 import { benchWrites } from "./writes";
 
-const PARTS = ["writes", "reads", "exports", "storage"] as const;
+const PARTS = ["capture", "writes", "reads", "exports", "storage"] as const;
 const SMALLEST = 10_000;
 const LARGEST = 100_000_000;
 const LARGEST_BASELINE = 100_000;
@@ -126,11 +128,17 @@ async function print(results: Record<string, Result[]>): Promise<void> {
 
 const results: Record<string, Result[]> = {};
 try {
+  if (only.includes("capture")) {
+    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
+    closeLater({ close: () => rm(folder, { recursive: true }) });
+    results.capture = await benchSqlWrites(closeLater(await startPostgres15()).url, folder);
+    await closeAll();
+  }
   if (only.includes("writes")) {
     results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl, isThorough);
     await closeAll();
   }
-  if (only.some((part) => part !== "writes")) await measureTrails(results);
+  if (only.some((part) => part !== "capture" && part !== "writes")) await measureTrails(results);
 } finally {
   await closeAll();
   // A long run that fails at its end still gives what it has measured.

@@ -56,7 +56,7 @@ test("Permission changes has a role's edits, and not a contact's", async () => {
 test("a view is saved in our spelling, for its owner alone", async () => {
   await save(ada, { query: "entity=Team" });
   expect(await saved(ada)).toEqual([
-    { id: expect.any(String), name: "Mine", query: "resource_type=team", note: "Only you" },
+    { id: expect.any(String), name: "Mine", query: "resource_type=Team", note: "Only you" },
   ]);
   expect(await saved(bo)).toEqual([]);
 });

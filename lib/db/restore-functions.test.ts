@@ -18,9 +18,9 @@ async function repairsNaming(name) {
 
 test.each([
   [
-    "capture_rows",
+    "refuse_rewrite",
     "has been altered",
-    `create or replace function trailbook_audit.capture_rows() returns trigger
+    `create or replace function trailbook_audit.refuse_rewrite() returns trigger
      language plpgsql as 'begin return null; end'`,
   ],
   [
@@ -40,20 +40,23 @@ test.each([
 
 test("an earlier version's function is replaced without a warning", async () => {
   await owner.query(
-    `alter function trailbook_audit.capture_links reset all;
+    `alter function trailbook_audit.record_links reset all;
      comment on schema trailbook_audit is 'An earlier version'`,
   );
   expect([await start(), await doctor()]).toEqual([[], []]);
 });
 
-test("a table's own update function that was replaced is reported and restored", async () => {
+test("a table's own function that was replaced is reported and restored", async () => {
   const { rows } = await owner.query(
-    "select tgfoid::regproc::text as name from pg_trigger where tgrelid = 'trailbook.contacts'::regclass and tgname = 'trailbook_update'",
+    `select id from trailbook_audit.audited_tables where name = '"trailbook"."teams"'`,
   );
   await owner.query(
-    `create or replace function ${rows[0].name}() returns trigger language plpgsql as 'begin return null; end'`,
+    `create or replace function trailbook_capture.insert_${rows[0].id}(new_row anyelement) returns boolean
+     language plpgsql as 'begin return false; end'`,
   );
-  const told = [expect.stringMatching(/trailbook_update on .*contacts.* has been altered/)];
+  const told = [
+    expect.stringMatching(/function insert_\d+ that captures .*teams.* has been altered/),
+  ];
   expect(await doctor()).toEqual(told);
   expect(await start()).toEqual(told);
   expect([await doctor(), await start()]).toEqual([[], []]);

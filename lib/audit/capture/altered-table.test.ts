@@ -82,43 +82,35 @@ test.each([
     "an intent for another table",
     '{"actor_type": "system", "model": "other", "action": "approved", "approval_status": "ok"}',
   ],
-])(
-  "with %s, a table's update function records what the general trigger does",
-  async (_, context) => {
-    const columns = `id int primary key, title text, "a.b" text, code char(3), ref uuid, big bigint, total numeric, ratio float8,
+])("with %s, a table's own functions record what they do after a migration", async (_, context) => {
+  const columns = `id int primary key, title text, "a.b" text, code char(3), ref uuid, big bigint, total numeric, ratio float8,
     ok bool, day date, moment timestamptz, span interval, tags text[], doc jsonb, raw json, data bytea, token text, ssn text, updated_at date`;
-    const [fast, general] = [await table(columns), await table(columns)];
-    const { rows } = await sql(
-      "select policy::text from trailbook_audit.audited_tables where policy ->> 'type' = $1",
-      [general],
-    );
-    await sql(`create or replace trigger trailbook_update after update on ${general}
-    referencing old table as old_rows new table as new_rows for each statement
-    execute function trailbook_audit.capture_rows($policy$${rows[0].policy}$policy$)`);
-    const changes = [
-      `title = 'é', "a.b" = 'x', code = 'a', ref = md5('a')::uuid, big = 9007199254740993, total = 1.50, ratio = 0.1, ok = true,
+  const [fast, general] = [await table(columns), await table(`${columns}, spare int`)];
+  await sql(`alter table ${general} drop spare`);
+  const changes = [
+    `title = 'é', "a.b" = 'x', code = 'a', ref = md5('a')::uuid, big = 9007199254740993, total = 1.50, ratio = 0.1, ok = true,
      day = '2026-01-01', moment = '2026-01-01 10:00+02', span = '1 day', tags = '{a,null}', doc = '{"a": {"password": 1, "b": 2}}',
      raw = '[1]', data = '\\x00', token = 't', ssn = 's'`,
-      "total = 1.5, raw = '[ 1 ]', updated_at = '2026-01-01'",
-      `title = repeat('é', 6000), span = '24 hours', total = 'NaN', doc = '{"a": {"b": 3}}'`,
-      "title = repeat('x', 10001), doc = 'null', tags = '{}', token = null",
-      "id = 2, title = null, ok = false, doc = null",
-    ];
-    const recorded = async (name) => {
-      await sql(`insert into ${name} values (1)`);
-      for (const change of changes)
-        await sql(
-          `select set_config('trailbook.context', '${context}', true); update ${name} set ${change}`,
-        );
-      const found = await sql(
-        `select to_jsonb(entries) - '{id,created_at,resource_type}'::text[] as entry from trailbook_audit.entries
-       join trailbook_audit.unsealed using (id) where resource_type = $1 and operation = 'update' order by id`,
-        [name],
+    "total = 1.5, raw = '[ 1 ]', updated_at = '2026-01-01'",
+    `title = repeat('é', 6000), span = '24 hours', total = 'NaN', doc = '{"a": {"b": 3}}'`,
+    "title = repeat('x', 10001), doc = 'null', tags = '{}', token = null",
+    "id = 2, title = null, ok = false, doc = null",
+  ];
+  const recorded = async (name) => {
+    await sql(`insert into ${name} values (1)`);
+    for (const change of changes)
+      await sql(
+        `select set_config('trailbook.context', '${context}', true); update ${name} set ${change}`,
       );
-      return JSON.parse(JSON.stringify(found.rows).replaceAll(name, "the table"));
-    };
-    const expected = await recorded(general);
-    expect(expected).toHaveLength(4);
-    expect(await recorded(fast)).toEqual(expected);
-  },
-);
+    await sql(`delete from ${name}`);
+    const found = await sql(
+      `select to_jsonb(entries) - '{id,created_at,resource_type}'::text[] as entry from trailbook_audit.entries
+       join trailbook_audit.unsealed using (id) where resource_type = $1 order by id`,
+      [name],
+    );
+    return JSON.parse(JSON.stringify(found.rows).replaceAll(name, "the table"));
+  };
+  const expected = await recorded(general);
+  expect(expected).toHaveLength(6);
+  expect(await recorded(fast)).toEqual(expected);
+});

@@ -110,14 +110,10 @@ describe("partitions", () => {
     ]);
   });
 
-  test("a partition added later is reported until the table is attached again", async () => {
+  test("a partition added later is captured at once", async () => {
     await partitioned("later");
-    await sql(
-      "create table later_uk partition of later for values in ('uk'); insert into later values (1, 'uk')",
-    );
-    expect(await doctorOn("later")).toEqual([expect.stringMatching(/later_uk has no triggers/)]);
-    await attach("later");
-    await sql("insert into later_uk values (2, 'uk'); drop table later_eu");
+    await sql(`create table later_uk partition of later for values in ('uk');
+      insert into later values (1, 'uk'); insert into later_uk values (2, 'uk'); drop table later_eu`);
     expect(await historyOf("later")).toEqual(["created 1:uk", "created 2:uk"]);
     expect(await doctorOn("later")).toEqual([]);
   });

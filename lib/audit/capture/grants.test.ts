@@ -30,7 +30,9 @@ describe("the application's role", () => {
     "alter table sample.people disable trigger trailbook_insert",
     "alter table trailbook_audit.entries disable trigger trailbook_append_only",
     "drop trigger trailbook_insert on sample.people",
-    "drop function trailbook_audit.capture_rows cascade",
+    "drop function trailbook_audit.record_rows cascade",
+    "select trailbook_capture.insert_1(null::sample.people)",
+    "insert into trailbook_audit.pending_moves (place, table_name, old_row) values ('', '', '{}')",
     "create table trailbook_audit.own (id text)",
     "set session_replication_role = replica",
     "select trailbook_audit.append_link_entry(null, 'acme')",
@@ -38,16 +40,14 @@ describe("the application's role", () => {
     await expect(app.query(sql)).rejects.toThrow(/permission denied|must be owner/);
   });
 
-  it.each(["capture_rows", "capture_links", "record_links"])(
+  it.each(["trailbook_capture.trigger_1", "trailbook_audit.record_links"])(
     "cannot hang %s on a table of its own",
     async (name) => {
       const attach = app.query(
         `create temporary table own (id text);
-         create trigger own after insert on own execute function trailbook_audit.${name}('{}')`,
+         create trigger own after insert on own execute function ${name}()`,
       );
-      await expect(attach).rejects.toThrow(
-        `permission denied for function trailbook_audit.${name}`,
-      );
+      await expect(attach).rejects.toThrow("permission denied");
     },
   );
 
@@ -77,7 +77,7 @@ it.each(REWRITES)("stops even the owner at %s", async (sql) => {
 it("pins the search path of every function that runs with the owner's rights", async () => {
   const { rows } = await owner.query(
     `select distinct 'search_path=pg_catalog, pg_temp' = any(proconfig) as pinned
-     from pg_proc where pronamespace = 'trailbook_audit'::regnamespace and prosecdef`,
+     from pg_proc where pronamespace::regnamespace::text like 'trailbook%' and prosecdef`,
   );
   expect(rows).toEqual([{ pinned: true }]);
 });
@@ -98,8 +98,8 @@ describe("findExcessRights", () => {
         /has INSERT on trailbook_audit.entries/,
       ],
       [
-        "grant execute on function trailbook_audit.capture_rows to public",
-        /can attach .*capture_rows/,
+        "grant execute on function trailbook_audit.record_links to public",
+        /can attach .*record_links/,
       ],
     ].map(([grant, finding]) => [grant.replace(appRole, "the role"), grant, finding]),
   )("reports %s until grantTrailAccess takes it back", async (_, grant, finding) => {

@@ -1,22 +1,21 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { findTablesWithoutPolicy, findTriggerFaults } from "./check-capture";
+import { withConnection } from "../../db/connect";
+import { checkCapture, findTablesWithoutPolicy } from "./check-capture";
 import { withAudit } from "../../../packages/prisma/src/middleware";
 import { changeOf, outline } from "./testing/helpers";
 import { policies } from "./testing/policies";
 import { createSampleDatabase, plainClient } from "./testing/sample-database";
-import { installTriggers, removeTriggers } from "./triggers";
 
-const { db, app, owner, plan, install, newOrganization } = await createSampleDatabase();
+const { db, app, owner, ownerUrl, plan, install, newOrganization } = await createSampleDatabase();
 
 const PEOPLE = '"sample"."people"';
-const { tables } = await plan();
-const peoplePolicy = tables.find(({ table }) => table === PEOPLE);
+const findFaults = async () => (await withConnection(ownerUrl, checkCapture)).faults;
 
-function replacement({ event = "insert", when = "", policy = peoplePolicy }) {
-  return `create or replace trigger trailbook_insert after ${event} on sample.people
-    referencing new table as new_rows ${when}
-    execute function trailbook_audit.capture_rows($$${JSON.stringify(policy)}$$)`;
-}
+const { rows: definitions } = await owner.query(
+  "select pg_get_triggerdef(oid) from pg_trigger where tgrelid = 'sample.people'::regclass and tgname = 'trailbook_insert'",
+);
+const replacement = (part, other) =>
+  definitions[0].pg_get_triggerdef.replace("CREATE", "CREATE OR REPLACE").replace(part, other);
 
 describe("a trigger", () => {
   it.each([
@@ -27,22 +26,19 @@ describe("a trigger", () => {
       "alter table sample.people enable replica trigger trailbook_insert",
       "is disabled",
     ],
+    ["given a condition", replacement("WHEN (", "WHEN (new.name = '' and "), "has been altered"],
+    ["moved to another statement", replacement("INSERT", "UPDATE"), "has been altered"],
     [
-      "given another policy",
-      replacement({ policy: { ...peoplePolicy, type: "x" } }),
-      "has been altered",
+      "switched off and on",
+      "alter table sample.people disable trigger trailbook_insert, enable always trigger trailbook_insert",
+      "was switched off or replaced for a time",
     ],
-    ["given a condition", replacement({ when: "when (false)" }), "has been altered"],
-    ["moved to another statement", replacement({ event: "update" }), "has been altered"],
   ])("that is %s is reported, and mended by installing", async (_, sql, fault) => {
     await owner.query(sql);
-    onTestFinished(() => installTriggers(owner, peoplePolicy));
-    const faults = [
-      { table: PEOPLE, message: `The trigger trailbook_insert on ${PEOPLE} ${fault}.` },
-    ];
-    expect(await findTriggerFaults(owner)).toEqual(faults);
+    const faults = [`The trigger trailbook_insert on ${PEOPLE} ${fault}.`];
+    expect(await findFaults()).toEqual(faults);
     expect(await install()).toEqual(faults);
-    expect(await findTriggerFaults(owner)).toEqual([]);
+    expect(await findFaults()).toEqual([]);
     const org = newOrganization();
     await org.act(() => db.person.create({ data: org.row("a") }));
     expect(outline(await org.entries())).toEqual(["created person a"]);
@@ -60,16 +56,14 @@ describe("a trigger", () => {
       ["is disabled", `alter table ${table} disable trigger ${name}`],
     ])("is reported and mended when it %s", async (fault, sql) => {
       await owner.query(sql);
-      expect(await install()).toMatchObject([
-        { message: expect.stringMatching(`${name} .* ${fault}`) },
-      ]);
-      expect(await findTriggerFaults(owner)).toEqual([]);
+      expect(await install()).toEqual([expect.stringMatching(`${name} .* ${fault}`)]);
+      expect(await findFaults()).toEqual([]);
     });
   });
 
   it("that was switched off and on records a replica's load again after installing", async () => {
     await owner.query("alter table sample.people disable trigger user, enable trigger user");
-    expect(await install()).toEqual([]);
+    expect(await install()).toHaveLength(4);
     const org = newOrganization();
     await owner.query(
       `set local session_replication_role = replica; insert into sample.people values ('${org.id}', 'a', 'A')`,
@@ -78,39 +72,12 @@ describe("a trigger", () => {
   });
 });
 
-describe("a table that is audited apart from the plan", () => {
-  const table = '"public"."attached"';
-
-  async function attach() {
-    await owner.query(`create table ${table} (organization_id text, id text primary key)`);
-    await installTriggers(owner, { ...peoplePolicy, table });
-    onTestFinished(async () => {
-      await removeTriggers(owner, table);
-      await owner.query(`drop table if exists ${table}`);
-    });
-  }
-
-  it("has its triggers mended too", async () => {
-    await attach();
-    await owner.query(`drop trigger trailbook_delete on ${table}`);
-    expect(await install()).toMatchObject([{ table }]);
-    expect(await findTriggerFaults(owner)).toEqual([]);
-  });
-
-  it("is not said to be mended when it is gone", async () => {
-    await attach();
-    await owner.query(`drop table ${table}`);
-    expect(await install()).toEqual([]);
-    expect(await findTriggerFaults(owner)).toContainEqual(expect.objectContaining({ table }));
-  });
-});
-
 describe("installing", () => {
   it("replaces nothing when nothing has changed", async () => {
     const versions = async () => {
       const { rows } = await owner.query(
         `select oid, xmin::text from pg_trigger union all
-         select oid, xmin::text from pg_proc where pronamespace = 'trailbook_audit'::regnamespace
+         select oid, xmin::text from pg_proc where pronamespace::regnamespace::text like 'trailbook%'
          order by oid`,
       );
       return rows;

@@ -1,7 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
 import { prepareDatabase } from "@/lib/db/prepare-database";
 import { createTestDatabase, TEST_SECRET } from "@/lib/db/testing/test-database";
-import { findTriggerFaults } from "./check-capture";
 
 const { ownerUrl, owner } = await createTestDatabase();
 await owner.query("insert into trailbook.organizations (id, name) values ('a', 'A'), ('b', 'B')");
@@ -31,7 +30,7 @@ it.each([
   expect(await start()).toEqual([
     expect.stringMatching(`trailbook_update .* ${fault}. It is restored`),
   ]);
-  expect(await findTriggerFaults(owner)).toEqual([]);
+  expect(await start()).toEqual([]);
   expect(await repairsNaming(fault)).toEqual(["a database", "b database"]);
 });
 

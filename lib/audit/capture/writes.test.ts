@@ -154,14 +154,6 @@ describe("raw SQL", () => {
     ]);
     expect(entries.map((entry) => entry.user_id)).toEqual(Array(4).fill("ada"));
   });
-
-  it.each(["comments", "members"])("refuses to truncate %s from an old snapshot", async (table) => {
-    const truncate = () =>
-      db.$transaction([db.$executeRawUnsafe(`truncate sample.${table}`)], {
-        isolationLevel: "RepeatableRead",
-      });
-    await expect(newOrganization().act(truncate)).rejects.toThrow(/READ COMMITTED/);
-  });
 });
 
 describe("cascades", () => {

@@ -124,7 +124,7 @@ describe("the export's own entry", () => {
     expect(entries).toMatchObject([
       {
         summary: "Ada exported the audit log as CSV",
-        metadata: { details: { filter: { resource_type: ["team"] } } },
+        metadata: { details: { filter: { resource_type: ["Team"] } } },
       },
     ]);
   });

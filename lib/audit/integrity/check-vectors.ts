@@ -2,7 +2,7 @@
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { canonicalJson } from "./canonical-json";
+import { canonicalJson } from "../shared/canonical-json";
 import { verifyConsistency, verifyInclusion } from "./merkle";
 
 type Vector = Record<"root" | "root1" | "root2" | "leafHash", string | null> &

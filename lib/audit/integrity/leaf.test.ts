@@ -1,7 +1,7 @@
 import canonicalize from "canonicalize";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { canonicalJson } from "./canonical-json";
+import { canonicalJson } from "../shared/canonical-json";
 import { leafText, saltsOf } from "./leaf";
 import { hashLeaf } from "./merkle";
 import { leafOf } from "./testing/outside-verifier";

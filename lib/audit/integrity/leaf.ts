@@ -1,4 +1,4 @@
-import { canonicalJson, canonicalObject } from "./canonical-json";
+import { canonicalJson, canonicalObject } from "../shared/canonical-json";
 import { fill, findParts, valueIn, type ValueLocation, type StoredEntry } from "./erasable";
 import { hashLeaf } from "./merkle";
 import { digestBytes, digestOf } from "./sha256";

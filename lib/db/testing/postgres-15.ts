@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { chmod, mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { appendFile, chmod, mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createCluster, DATABASE_NAME, OWNER_ROLE } from "../embedded/create-cluster";
@@ -38,7 +38,7 @@ async function binFolder() {
 }
 
 /** A throwaway server of the oldest supported version. `url` is a superuser's. */
-export async function startPostgres15() {
+export async function startPostgres15(settings = {}) {
   const bin = await binFolder();
   const launcher = { ...(await findLauncher()), program: (name) => path.join(bin, name) };
   const folder = await mkdtemp(path.join(tmpdir(), "trailbook-15-"));
@@ -47,6 +47,8 @@ export async function startPostgres15() {
   const cluster = path.join(folder, "postgres");
   const port = await freePort();
   await createCluster(launcher, cluster, "pw");
+  for (const [name, value] of Object.entries(settings))
+    await appendFile(path.join(cluster, "postgresql.auto.conf"), `${name} = ${value}\n`);
   await startPostmaster(launcher, { cluster, port, logFile: path.join(folder, "log") });
   return {
     url: `postgresql://${OWNER_ROLE}:pw@127.0.0.1:${port}/${DATABASE_NAME}`,

@@ -6,6 +6,7 @@
 
 import { escapeLiteral } from "pg";
 import type { TablePolicy } from "../../policy/table-policy";
+import { canonicalJson } from "../../shared/canonical-json";
 import { isPlainType, SIDES, type Operation } from "./column-sql";
 import { indent, QUICK_VARIABLES, quickPath, type TableShape } from "./quick-path";
 
@@ -34,16 +35,14 @@ const MOVING = "'trailbook.moving_' || pg_trigger_depth()";
 
 /** Values must read the same whatever the writer's session has set. Each setting costs every row. */
 function settingsFor({ columns }: TableShape): string[] {
-  const needsFormats = columns.some(
-    (column) => !isPlainType(column) && !column.baseType?.startsWith("json"),
-  );
+  const others = columns.filter((column) => !isPlainType(column));
+  const needsFormats = others.some(({ baseType }) => !/^(json|float)/.test(baseType ?? ""));
   const needsZone = needsFormats || columns.some(({ baseType }) => baseType === "timestamptz");
   return [
     SEARCH_PATH,
-    ...(needsZone ? ["TimeZone=UTC"] : []),
-    ...(needsFormats
-      ? ["DateStyle=iso", "IntervalStyle=postgres", "bytea_output=hex", "extra_float_digits=1"]
-      : []),
+    ...(needsZone ? ["TimeZone=utc"] : []),
+    ...(others.length > 0 ? ["extra_float_digits=1"] : []),
+    ...(needsFormats ? ["DateStyle=iso", "IntervalStyle=postgres", "bytea_output=hex"] : []),
   ];
 }
 
@@ -183,9 +182,11 @@ function noteUpdateFunction(id: number): CaptureFunction {
 
 export function generateFunctions(
   id: number,
-  policy: TablePolicy,
+  given: TablePolicy,
   shape: TableShape,
 ): CaptureFunction[] {
+  // The same policy must give the same text, though the database reorders its keys.
+  const policy = JSON.parse(canonicalJson(given)) as TablePolicy;
   return [
     policyFunction(id, policy, shape),
     ...OPERATIONS.map((operation) => rowFunction(id, policy, shape, operation)),

@@ -200,7 +200,7 @@ end $$;
 -- Records any change to any table from its rows as JSON. A table's own functions are quicker, and call
 -- this for what they were not written for.
 create or replace function trailbook_audit.record_rows(policy jsonb, old_row jsonb, new_row jsonb) returns void
-language plpgsql as $$
+language plpgsql set extra_float_digits = 1 as $$
 declare
   latest jsonb := coalesce(new_row, old_row);
   actors text := trailbook_audit.sent_context() ->> 'organization_id';

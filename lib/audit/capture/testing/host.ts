@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { withConnection } from "../../../db/connect";
 import { runtime } from "../../../db/runtime";
 import { createTestDatabase } from "../../../db/testing/test-database";
-import { inPoolTransaction } from "../../shared/in-transaction";
 import { filterSchema } from "../../read/filter/filter";
 import { listEntries } from "../../read/results/list-entries";
 import { stateAt } from "../../read/past-state/state-at";
 import { attachTable, detachTable } from "../attach-table";
+import { inCaptureTransaction } from "../capture-transaction";
 
 const ORG = "acme";
 
@@ -20,8 +20,10 @@ export async function createHost() {
   await withConnection(ownerUrl, (client) =>
     client.query(`alter database ${client.database} set search_path = public`),
   );
+  const change = (work) =>
+    withConnection(ownerUrl, (client) => inCaptureTransaction(client, 10_000, () => work(client)));
   const attach = (table, options = {}) =>
-    inPoolTransaction(owner, (client) =>
+    change((client) =>
       attachTable(
         client,
         table,
@@ -32,7 +34,7 @@ export async function createHost() {
     ...database,
     attach,
     sql: (text, values) => owner.query(text, values),
-    detach: (table) => inPoolTransaction(owner, (client) => detachTable(client, table)),
+    detach: (table) => change((client) => detachTable(client, table)),
     /** Makes and attaches a table, and returns its name. */
     async table(columns, options) {
       const name = `t_${randomUUID().slice(0, 8)}`;

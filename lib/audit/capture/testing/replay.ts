@@ -21,7 +21,7 @@ function remove(object, [key, ...rest]: string[], isColumn = true) {
   if (rest.length === 0 || (!isColumn && Object.keys(object[key]).length === 0)) delete object[key];
 }
 
-function apply(record, changes: Change[]) {
+export function applyChanges(record, changes: Change[]) {
   for (const { op, field, new_value } of changes) {
     if (op !== "remove") put(record, splitPath(field), new_value);
   }
@@ -46,7 +46,7 @@ export function replay(entries: EntryRow[]) {
       }
       lists[resource_id] = changes[0].new_ids.toSorted();
     } else if (operation === "delete") delete records[key];
-    else records[key] = apply(records[key] ?? {}, changes);
+    else records[key] = applyChanges(records[key] ?? {}, changes);
   }
   const links = Object.entries(lists).flatMap(([owner, items]) =>
     items.map((item) => `${owner} ${item}`),
