@@ -17,12 +17,15 @@ const DISABLED_FEATURES = [
   ],
 ];
 
+/** Each of these starts servers of its own, or runs one command after another. */
+const LONG = /e2e[\\/](long[\\/].*|upgrade[\\/](commands|imports|demo-tables))\.spec\.ts$/;
+
 export default defineConfig({
   testDir: "e2e",
   // `npm test` and `npm run test:long`.
   projects: [
-    { name: "short", testIgnore: "**/e2e/long/**" },
-    { name: "long", testDir: "e2e/long" },
+    { name: "short", testIgnore: LONG },
+    { name: "long", testMatch: LONG },
   ],
   globalSetup: "./e2e/support/global-setup.ts",
   workers: 2,

@@ -35,13 +35,16 @@ const test = base.extend({
   },
 });
 
-test("the document describes every route file, and no other", ({ reference: { document } }) => {
+test("the document describes every route file and the demo's routes, and no other", ({
+  reference: { document },
+}) => {
   const routes = readdirSync(path.join(PROJECT_ROOT, "app/api"), { recursive: true })
     .map((file) => `/api/${file.replaceAll(path.sep, "/")}`)
     .filter((file) => file.endsWith("/route.ts") && !file.startsWith("/api/auth/"))
     .map((file) => path.posix.dirname(file).replace(/\[\.*(\w+)\]/g, "{$1}"));
+  const added = ["/api/contacts/export", "/api/contacts/import", "/api/contacts/import/preview"];
   expect(document.openapi).toMatch(/^3\.1\./);
-  expect(Object.keys(document.paths).sort()).toEqual(routes.sort());
+  expect(Object.keys(document.paths).sort()).toEqual([...routes, ...added].sort());
 });
 
 test("every parameter has a meaning and a valid schema", ({ reference }) => {

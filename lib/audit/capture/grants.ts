@@ -17,6 +17,7 @@ const CALLABLE = [
   "set_context",
   "current_record",
   "own_modules",
+  "operator_organization",
   "is_shared_type",
   "implied_source",
   "note_check",

@@ -8,6 +8,7 @@ const SQL_FOLDER = new URL("./sql/", import.meta.url);
 const GENERATOR_FOLDER = new URL("./generate/", import.meta.url);
 /** Each subject keeps its SQL beside its code. */
 const OTHER_SQL = [
+  "../policy/installation.sql",
   "../read/filter/source.sql",
   "../read/past-state/current-record.sql",
   "../read/search-index/segments.sql",

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { openBundle } from "../lib/audit/integrity/open-bundle";
-import { Vault } from "../lib/audit/integrity/vault";
-import { withConnection } from "../lib/db/connect";
-import { prepareDatabase } from "../lib/db/prepare-database";
-import { expect, test } from "./support/fixtures";
-import type { Installation } from "./support/installation";
-import { EXTENSIONS } from "../lib/extensions";
+import { openBundle } from "../../lib/audit/integrity/open-bundle";
+import { Vault } from "../../lib/audit/integrity/vault";
+import { withConnection } from "../../lib/db/connect";
+import { prepareDatabase } from "../../lib/db/prepare-database";
+import { expect, test } from "../support/fixtures";
+import type { Installation } from "../support/installation";
+import { EXTENSIONS } from "../../lib/extensions";
 
 /** Two organizations with an entry each, old enough to be due for indexing. */
 function withTrail(

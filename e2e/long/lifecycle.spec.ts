@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
-import { freePort } from "../lib/db/free-port";
-import { expect, test } from "./support/fixtures";
-import { complaintsIn } from "./support/log-lines";
+import { freePort } from "../../lib/db/free-port";
+import { expect, test } from "../support/fixtures";
+import { complaintsIn } from "../support/log-lines";
 
 function expectOneLine({ status, stdout, stderr }, message) {
   expect({ status, stdout }).toEqual({ status: 1, stdout: "" });

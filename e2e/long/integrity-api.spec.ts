@@ -2,17 +2,17 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { openBundle } from "../lib/audit/integrity/open-bundle";
+import { openBundle } from "../../lib/audit/integrity/open-bundle";
 import {
   checkBundle,
   checkCheckpoint,
   checkProof,
-} from "../lib/audit/integrity/testing/outside-verifier";
-import { Vault } from "../lib/audit/integrity/vault";
-import { withConnection } from "../lib/db/connect";
-import { PROJECT_ROOT } from "../lib/server/build";
-import { expect, test } from "./support/fixtures";
-import { expectError, listEntries } from "./support/http";
+} from "../../lib/audit/integrity/testing/outside-verifier";
+import { Vault } from "../../lib/audit/integrity/vault";
+import { withConnection } from "../../lib/db/connect";
+import { PROJECT_ROOT } from "../../lib/server/build";
+import { expect, test } from "../support/fixtures";
+import { expectError, listEntries } from "../support/http";
 
 const textOf = async (api, route) => (await api.get(`/api/audit-logs/${route}`)).text();
 

@@ -1,10 +1,10 @@
 import { Webhook } from "standardwebhooks";
-import { startReceiver } from "../lib/audit/streams/testing/receiver";
-import { withConnection } from "../lib/db/connect";
-import { test as base, expect } from "./support/fixtures";
-import { expectError, listEntries } from "./support/http";
-import { Installation } from "./support/installation";
-import * as steps from "./support/steps";
+import { startReceiver } from "../../lib/audit/streams/testing/receiver";
+import { withConnection } from "../../lib/db/connect";
+import { test as base, expect } from "../support/fixtures";
+import { expectError, listEntries } from "../support/http";
+import { Installation } from "../support/installation";
+import * as steps from "../support/steps";
 
 const test = base.extend({
   /** A server whose DATABASE_URL names a new database, beside the shared server's. */
