@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { acrossOrganizations, withActor, type Actor } from "../../packages/prisma/src/context";
+import type { Db, Transaction } from "../db/client";
 import { db, runtime } from "../db/runtime";
 import { hashPassword } from "./passwords";
 import { ADMIN_ROLE, permissionsWith } from "./permissions";
@@ -15,10 +16,17 @@ interface NewAdmin {
   organizationId?: string;
 }
 
+interface Writing {
+  client?: Db;
+  /** Runs in the transaction that makes the user. */
+  afterwards?(tx: Transaction, userId: string): Promise<void>;
+}
+
 /** Makes an admin, and their organization if it is new. Returns the organization's id. */
 export async function createAdmin(
   { email: givenEmail, name, password, organization, organizationId: wantedId }: NewAdmin,
   actorIn: (organizationId: string) => Actor,
+  { client = db, afterwards }: Writing = {},
 ): Promise<string> {
   // Signing in looks the email up in this form.
   const email = givenEmail.trim().toLowerCase();
@@ -37,7 +45,7 @@ export async function createAdmin(
   const passwordHash = await hashPassword(password);
 
   await withActor({ actor: actorIn(organizationId), request: { id: randomUUID() } }, () =>
-    db.$transaction(async (tx) => {
+    client.$transaction(async (tx) => {
       if (!existing)
         await tx.organization.create({ data: { id: organizationId, name: organization } });
       const where = { organizationId_name: { organizationId, name: ADMIN_ROLE } };
@@ -53,9 +61,10 @@ export async function createAdmin(
         },
         update: { permissions },
       });
-      await tx.user.create({
+      const user = await tx.user.create({
         data: { organizationId, email, name, passwordHash, roles: { create: { roleId: role.id } } },
       });
+      await afterwards?.(tx as Transaction, user.id);
     }),
   );
   return organizationId;

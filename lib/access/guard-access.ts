@@ -134,6 +134,7 @@ export async function guardAccess<Result>(
 
 /** What `user` holds and `viewer` does not, in words. */
 function rightsBeyond(user: Viewer, viewer: Viewer): string | undefined {
+  if (user.isOperator && !viewer.isOperator) return "an operator's rights";
   if (user.superAdminOf.some((id) => !viewer.superAdminOf.includes(id)))
     return "super admin rights";
   const seesMore = user.roles.some((role) =>

@@ -69,6 +69,7 @@ export async function actingViewer(admin: Viewer, session: Session): Promise<Vie
       ...user,
       actor: { ...user.actor, impersonator: { id: admin.userId, name: admin.actor.name } },
       superAdminOf: [],
+      isOperator: false,
       organizations: user.organizations.slice(0, 1),
     };
   }

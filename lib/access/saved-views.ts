@@ -33,6 +33,7 @@ const OTHER_PERMISSION_CHANGES = [
   "team.deleted",
   "role.*",
   "super_admin.*",
+  "user.made_operator",
 ];
 
 const BUILT_IN_VIEWS: View[] = Object.entries({

@@ -22,12 +22,22 @@ export interface Viewer {
   keyScopes?: string[];
   teamIds: string[];
   superAdminOf: string[];
+  /** Runs the installation. Only the command line makes one. */
+  isOperator: boolean;
   /** Their own organization, then the others that they are a super admin of. */
   organizations: { id: string; name: string }[];
 }
 
 const ROLES = { select: { role: { select: ROLE_RIGHTS } } };
 const ORGANIZATION = { select: { id: true, name: true } };
+
+export async function isOperator(client: Transaction, userId: string): Promise<boolean> {
+  const found = await acrossOrganizations(
+    () => client.$queryRaw<unknown[]>`
+      select 1 from trailbook_audit.operators where user_id = ${userId}::uuid`,
+  );
+  return found.length > 0;
+}
 
 /** Undefined for a user who is disabled or gone. */
 export async function loadViewer(
@@ -67,6 +77,7 @@ export async function loadViewer(
     permissions: new Set(roles.flatMap(({ permissions }) => permissions)),
     teamIds: teams.map(({ id }) => id),
     superAdminOf: overseen.map(({ id }) => id),
+    isOperator: await isOperator(client, userId),
     organizations: [user.organization, ...overseen.filter(({ id }) => id !== user.organization.id)],
   };
 }

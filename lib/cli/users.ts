@@ -2,6 +2,7 @@ import { text } from "node:stream/consumers";
 import type { Command } from "commander";
 import { z } from "zod";
 import { createAdmin } from "../access/create-admin";
+import { createOperator } from "../access/create-operator";
 import { generatePassword, passwordSchema } from "../access/passwords";
 import { OperatorError } from "../operator-error";
 import { operatorActor, setUpSettingsOf, withApplication } from "./command-context";
@@ -10,7 +11,8 @@ const name = z.string().trim().min(1, "It is empty.").max(200, "Use at most 200 
 
 const optionsSchema = z.object({
   email: z.string().trim().toLowerCase().pipe(z.email("It is not an email address.").max(254)),
-  org: name,
+  org: name.optional(),
+  operator: z.boolean().optional(),
   orgId: z
     .string()
     .regex(/^\S{1,200}$/, "Use up to 200 characters, without spaces.")
@@ -31,11 +33,23 @@ async function createUser(given: { passwordStdin?: boolean }, command: Command):
     const label = field === "password" ? "The password" : `--${field.replace("Id", "-id")}`;
     throw new OperatorError(`${label} is not valid. ${issue?.message}`);
   }
-  const { email, org, orgId, name = email } = parsed.data;
-  const organizationId = await withApplication(setUpSettingsOf(command), () =>
-    createAdmin({ email, name, password, organization: org, organizationId: orgId }, operatorActor),
-  );
-  console.log(`Created ${email} as an admin of ${org}.`);
+  const { email, org, orgId, operator, name = email } = parsed.data;
+  if (operator && (org ?? orgId) !== undefined)
+    throw new OperatorError(
+      "Operators have an organization of their own. Leave out --org and --org-id.",
+    );
+  if (!operator && org === undefined)
+    throw new OperatorError("Name their organization with --org, or pass --operator.");
+
+  const user = { email, name, password };
+  const organizationId = await withApplication(setUpSettingsOf(command), async ({ owner }) => {
+    if (org !== undefined)
+      return createAdmin({ ...user, organization: org, organizationId: orgId }, operatorActor);
+    const made = await createOperator(owner, user, operatorActor);
+    if (!made.isNew) throw new OperatorError(`An operator with the email ${email} exists already.`);
+    return made.organizationId;
+  });
+  console.log(`Created ${email} as ${operator ? "an operator" : `an admin of ${org}`}.`);
   console.log(`Organization id: ${organizationId}`);
   if (!given.passwordStdin) console.log(`Password: ${password}`);
 }
@@ -45,9 +59,10 @@ export function usersCommand(program: Command): void {
     .command("users")
     .description("manage users")
     .command("create")
-    .description("make an admin, and the organization if it is new")
+    .description("make an operator, or an admin and the organization if it is new")
     .requiredOption("--email <email>", "what they sign in with")
-    .requiredOption("--org <name>", "their organization, by name or id")
+    .option("--operator", "make an operator, who reads every tenant")
+    .option("--org <name>", "an admin's organization, by name or id")
     .option("--org-id <id>", "for a new organization: the id that it has in your tenant column")
     .option("--name <name>", "their name (default: the email)")
     .option("--password-stdin", "read the password from standard input instead of generating one")

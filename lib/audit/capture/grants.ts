@@ -7,6 +7,7 @@ const READABLE = [
   "leaves",
   "retention",
   "holds",
+  "operators",
   "segments",
   "segment_parts",
   "segment_terms",

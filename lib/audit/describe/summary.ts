@@ -84,6 +84,7 @@ const PHRASES = new Map<string, Phrase>(
     login_failed: ({ resource_name, resource_id }) =>
       `failed to sign in as ${resource_name ?? resource_id}`,
     password_reset: (_, record) => `reset the password of ${record}`,
+    "user.made_operator": (_, record) => `made ${record} an operator`,
     password_changed: () => "changed their password",
     sessions_revoked: (_, record) => `signed ${record} out everywhere`,
     impersonation_started: (_, record) => `started acting as ${record}`,
