@@ -12,6 +12,7 @@ import { doctorCommand } from "./doctor";
 import { eraseCommand } from "./erase";
 import { keysCommand } from "./keys";
 import { logCommand } from "./log";
+import { redactCommand } from "./redact";
 import { reindexCommand } from "./reindex";
 import { startCommand } from "./start";
 import { usersCommand } from "./users";
@@ -37,6 +38,7 @@ for (const register of [
   verifyCommand,
   cleanupCommand,
   eraseCommand,
+  redactCommand,
   logCommand,
   reindexCommand,
 ]) {

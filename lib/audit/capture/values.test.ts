@@ -169,10 +169,20 @@ describe("a flattened field", () => {
 
 describe("the limits", () => {
   it("keep text of 10,000 characters, and cut longer text to its start", async () => {
-    const { changes } = await change("name", "é".repeat(10_000), "é".repeat(10_001));
+    const { changes } = await change("name", "e".repeat(10_000), "é".repeat(10_001));
     const cut = `${"é".repeat(1000)}… [cut: 10001 characters]`;
-    expect(changes).toEqual([update("name", "é".repeat(10_000), cut, "cut")]);
+    expect(changes).toEqual([update("name", "e".repeat(10_000), cut, "cut")]);
   });
+
+  it.each([11_000, 90_000])(
+    "show a change after %i characters, with the 200 before it",
+    async (length) => {
+      const text = (days) => `${"é".repeat(length)}${days} days`;
+      const cut = (days) => `… ${"é".repeat(200)}${days} days… [cut: ${length + 7} characters]`;
+      const { changes } = await change("name", text(30), text(90));
+      expect(changes).toEqual([update("name", cut(30), cut(90), "cut")]);
+    },
+  );
 
   it("cut an oversized list to its count", async () => {
     const { changes } = await change("tags", [], range(3000).map(String));

@@ -96,8 +96,12 @@ const PHRASES = new Map<string, Phrase>(
     "audit_log.access_denied": () => "was refused access to the audit log",
     "audit_log.purged": ({ metadata }) =>
       `purged ${countOf(Number(metadata.details?.count ?? 0), "expired entry", "expired entries")}`,
-    "audit_log.erased": ({ metadata }) =>
-      `erased one person's data from ${countOf(Number(metadata.details?.count ?? 0), "entry", "entries")}`,
+    "audit_log.erased": ({ metadata: { details } }) => {
+      const what = details?.column
+        ? `the earlier values of ${details.column} in ${details.table}`
+        : "one person's data";
+      return `erased ${what} from ${countOf(Number(details?.count ?? 0), "entry", "entries")}`;
+    },
     "audit_log.restored": () => "went on with the log from a restored backup",
     "audit_log.key_rotated": () => "replaced the key that signs the log",
     "retention.updated": ({ changes: [change] }) =>

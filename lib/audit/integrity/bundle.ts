@@ -2,9 +2,9 @@
 
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import type { StoredEntry } from "./erasable";
+import { fill, findParts, valueIn, type StoredEntry } from "./erasable";
 import { Findings } from "./findings";
-import { leafText, saltsOf } from "./leaf";
+import { isAsErased, leafText, saltsOf, type ErasedParts } from "./leaf";
 import { hashLeaf, verifyInclusion } from "./merkle";
 import type { Sealed } from "./sealed-rows";
 import { isSignedBy, openCheckpoint, type Checkpoint, type VerifierKey } from "./signed-note";
@@ -27,6 +27,26 @@ const entryLineSchema = z.strictObject({
 });
 const endSchema = z.strictObject({ count: z.int(), signature: z.base64() });
 
+/**
+ * The leaf proves a part whole or not at all. So one that an erasure took only some values of is written
+ * as blank, with the values that remain beside its commitment, where only the last line vouches for them.
+ */
+function inProvableForm(
+  stored: StoredEntry,
+  leaf: Sealed,
+): { entry: StoredEntry; erased: ErasedParts | null } {
+  if (!leaf.erased) return { entry: stored, erased: null };
+  const { entry, parts } = findParts(stored);
+  const erased = Object.entries(leaf.erased).map(([part, { commitment, by, kept }]) => {
+    const locations = parts.get(part) ?? [];
+    if (!kept || !isAsErased(part, locations, leaf)) return [part, { commitment, by }] as const;
+    const remaining = locations.map(valueIn);
+    for (const location of locations) fill(location, location.blank);
+    return [part, { commitment, by, remaining }] as const;
+  });
+  return { entry, erased: Object.fromEntries(erased) };
+}
+
 /** Proofs show that each entry is in the log. The last line's signature shows that none was taken out of the file. */
 export class BundleWriter {
   private readonly hash = createHash("sha256");
@@ -46,14 +66,15 @@ export class BundleWriter {
     return this.line({ format: FORMAT, checkpoint, filter });
   }
 
-  entry(entry: StoredEntry, leaf: Sealed, proof: Buffer[]): string {
+  entry(stored: StoredEntry, leaf: Sealed, proof: Buffer[]): string {
     this.count++;
-    const { index, backdated, erased = null } = leaf;
+    const { index, backdated } = leaf;
+    const { entry, erased } = inProvableForm(stored, leaf);
     return this.line({
       entry,
       index,
       backdated,
-      salts: saltsOf(entry, leaf),
+      salts: saltsOf(entry, { ...leaf, erased }),
       erased,
       proof: proof.map((hash) => hash.toString("base64")),
     });
@@ -138,7 +159,8 @@ export async function verifyBundle(
       onProgress?.(checked);
       // As parsed and not as validated, which would drop a key such as __proto__.
       const original = value as typeof entry.data;
-      if (!isProven(original, checkpoint))
+      // Only `erased` is as validated: a `kept` in it would need a receipt, which a bundle lacks.
+      if (!isProven({ ...original, erased: entry.data.erased }, checkpoint))
         findings.add(`Entry ${original.entry.id} (line ${number}) does not match its proof.`);
       else if (original.backdated)
         findings.add(`Entry ${original.entry.id} (line ${number}) was slipped into the past.`);

@@ -5,8 +5,19 @@ import { digestBytes, digestOf } from "./sha256";
 
 export const SALT_BYTES = 16;
 
-/** For each erased part: its commitment, and the entry that accounts for the erasure. */
-export type ErasedParts = Record<string, { commitment: string; by: string }>;
+/** One erasure in a part. */
+export interface ErasureStep {
+  /** The entry that accounts for it. */
+  by: string;
+  /** If it left some of the part's values, a commitment to them. The receipt signs this, since the leaf cannot. */
+  kept?: string;
+}
+
+/** For each erased part: the commitment that the leaf has, the latest erasure, and any before it. */
+export type ErasedParts = Record<
+  string,
+  ErasureStep & { commitment: string; earlier?: ErasureStep[] }
+>;
 
 /** What it takes, besides the entry, to make its leaf. */
 export interface Sealing {
@@ -31,10 +42,27 @@ export function isEmpty(locations: ValueLocation[]): boolean {
   return locations.every((location) => valueIn(location) === null);
 }
 
+export function isBlank(location: ValueLocation): boolean {
+  return valueIn(location) === location.blank;
+}
+
+/** Whether nothing is left of the part. */
+export function isGone({ erased }: Sealing, part: string): boolean {
+  return Boolean(erased?.[part] && !erased[part].kept);
+}
+
+/** Whether the part was erased, and holds just what the erasure left. That is always at least one blank. */
+export function isAsErased(part: string, locations: ValueLocation[], sealing: Sealing): boolean {
+  const erasure = sealing.erased?.[part];
+  if (!erasure) return false;
+  if (!erasure.kept) return locations.every(isBlank);
+  return locations.some(isBlank) && commit(saltOf(sealing, part), locations) === erasure.kept;
+}
+
 /** The salts of the parts that the entry still has. */
 export function saltsOf(stored: StoredEntry, sealing: Sealing): Record<string, string> {
   const kept = [...findParts(stored).parts].filter(
-    ([part, locations]) => !sealing.erased?.[part] && !isEmpty(locations),
+    ([part, locations]) => !isGone(sealing, part) && !isEmpty(locations),
   );
   return Object.fromEntries(kept.map(([part]) => [part, saltOf(sealing, part).toString("base64")]));
 }
@@ -44,10 +72,8 @@ function commitmentTo(
   locations: ValueLocation[],
   sealing: Sealing,
 ): string | undefined {
-  const erasure = sealing.erased?.[part];
-  // An erased part that holds anything but blanks is hashed like any other, and so fails to match.
-  if (erasure && locations.every((location) => valueIn(location) === location.blank))
-    return erasure.commitment;
+  // An erased part that holds anything else is hashed like any other, and so fails to match.
+  if (isAsErased(part, locations, sealing)) return sealing.erased?.[part]?.commitment;
   return isEmpty(locations) ? undefined : commit(saltOf(sealing, part), locations);
 }
 

@@ -13,12 +13,14 @@ export type Receipt = { count: number; digest: string; signature: string };
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
-/** A leaf's erased parts, by the entry that is said to account for them. */
+/** A leaf's erased parts as receipts list them, by the entry that is said to account for them. */
 export function erasuresOf(erased: ErasedParts | null | undefined): Map<string, string[]> {
   const erasures = new Map<string, string[]>();
   for (const [part, erasure] of Object.entries(erased ?? {})) {
-    const by = String(erasure?.by);
-    erasures.set(by, [...(erasures.get(by) ?? []), part]);
+    for (const step of [erasure?.earlier ?? [], erasure].flat()) {
+      const by = String(step?.by);
+      erasures.set(by, [...(erasures.get(by) ?? []), step?.kept ? `${part} ${step.kept}` : part]);
+    }
   }
   return erasures;
 }

@@ -95,6 +95,11 @@ export function choosePolicy(
   const secret = [...guessSecrets(facts), ...earlierSecrets, ...declaredSecret].filter(
     (name) => names.includes(name) && !isKept(name),
   );
+  const partlyKept = secret.find((name) => Object.hasOwn(keptRules, name));
+  if (partlyKept)
+    throw new AttachError(
+      `${partlyKept} of ${facts.table} is secret as a whole, so no path inside it can be kept.`,
+    );
   const guessedName = NAME_GUESSES.flatMap((guess) =>
     names.filter((name) => squeezed(name) === guess && !secret.includes(name)),
   );

@@ -70,26 +70,38 @@ begin
   return low;
 end $$;
 
+-- 1,000 characters of a long text: its start, or a late difference from `compared` with the 200 before it.
+create or replace function trailbook_audit.excerpt(content text, compared text, hides boolean) returns text
+language plpgsql immutable as $$
+declare
+  passed integer := 0;
+  shown text := content;
+  other text := compared;
+  skipped integer;
+begin
+  -- Half a secret is not recognised, so secrets are hidden first, from well before the difference to well after.
+  if hides then
+    passed := greatest(trailbook_audit.common_start(content, compared) - 15000, 0);
+    shown := trailbook_audit.without_secrets(substr(content, passed + 1, 25000));
+    other := trailbook_audit.without_secrets(substr(compared, passed + 1, 25000));
+  end if;
+  skipped := trailbook_audit.common_start(shown, other);
+  if skipped >= 800 and shown <> other then
+    return '… ' || substr(shown, skipped - 199, 1000);
+  end if;
+  return left(case when passed = 0 then shown else trailbook_audit.without_secrets(left(content, 25000)) end, 1000);
+end $$;
+
 -- The part of a long text or list in which it differs from the `other` side of its change.
 create or replace function trailbook_audit.cut_value(value jsonb, other jsonb, hides boolean) returns jsonb
 language plpgsql immutable as $$
 declare
   size text := '[cut: ' || trailbook_audit.describe_size(value) || ']';
-  content text := value #>> '{}';
   compared text := coalesce(case when jsonb_typeof(other) = jsonb_typeof(value) then other #>> '{}' end, '');
-  skipped integer;
   items jsonb;
 begin
   if jsonb_typeof(value) = 'string' then
-    -- Before cutting, since half a secret is not recognised.
-    if hides then
-      content := trailbook_audit.without_secrets(content);
-      compared := trailbook_audit.without_secrets(compared);
-    end if;
-    skipped := trailbook_audit.common_start(content, compared);
-    -- A late difference is shown with the 200 characters before it.
-    skipped := case when skipped < 800 or content = compared then 0 else skipped - 200 end;
-    return to_jsonb(concat(case when skipped > 0 then '… ' end, substr(content, skipped + 1, 1000), '… ', size));
+    return to_jsonb(trailbook_audit.excerpt(value #>> '{}', compared, hides) || '… ' || size);
   elsif jsonb_typeof(value) = 'array' and compared <> '' then
     select jsonb_agg(item) into items from (
       select jsonb_array_elements(value) except all select jsonb_array_elements(other)
@@ -105,6 +117,35 @@ create or replace function trailbook_audit.keep_value(value jsonb, other jsonb, 
 language sql immutable
 return case when trailbook_audit.is_oversized(value) then trailbook_audit.cut_value(value, other, hides)
   else trailbook_audit.clean_value(value, 0, hides) end;
+
+-- `hidden` is `value` without its secrets. This puts back what lies at the paths that a policy keeps.
+create or replace function trailbook_audit.restore_kept(hidden jsonb, value jsonb, path text, kept jsonb) returns jsonb
+language plpgsql immutable as $$
+begin
+  if kept ? path then
+    return trailbook_audit.clean_value(value, 0, false);
+  elsif jsonb_typeof(value) is distinct from 'object' or value = '{}' or trailbook_audit.is_oversized(value)
+    or not exists (select from jsonb_array_elements_text(kept) below where starts_with(below, path || '.'))
+  then
+    return hidden;
+  end if;
+  return (
+    select jsonb_object_agg(key, trailbook_audit.restore_kept(
+      coalesce(hidden -> key, trailbook_audit.redact(member)), member, path || '.' || trailbook_audit.escape_part(key, '.'), kept
+    ))
+    from jsonb_each(value) members (key, member)
+  );
+end $$;
+
+-- For a change that holds an object whole, or hides it whole, though a path inside it is kept.
+create or replace function trailbook_audit.with_kept(change jsonb, old jsonb, new jsonb, kept jsonb) returns jsonb
+language plpgsql immutable as $$
+begin
+  return case when kept is null then change else change || jsonb_build_object(
+    'old_value', trailbook_audit.restore_kept(change -> 'old_value', old, change ->> 'field', kept),
+    'new_value', trailbook_audit.restore_kept(change -> 'new_value', new, change ->> 'field', kept)
+  ) end;
+end $$;
 
 -- An index cannot hold a longer key, and the write must not fail for that.
 create or replace function trailbook_audit.indexable(key text, most_bytes integer) returns text

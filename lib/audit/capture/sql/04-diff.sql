@@ -64,7 +64,7 @@ begin
   if jsonb_typeof(old) <> 'object' or jsonb_typeof(new) <> 'object' or depth >= 16
     or ((old = '{}' or new = '{}') and (depth > 0 or old is null or new is null))
   then
-    return changes || trailbook_audit.value_change(path, old, new, hides);
+    return changes || trailbook_audit.with_kept(trailbook_audit.value_change(path, old, new, hides), old, new, kept);
   end if;
   for key in
     select name from jsonb_object_keys(coalesce(old, '{}') || coalesce(new, '{}')) name
@@ -75,7 +75,7 @@ begin
     changes := changes || case
       when kept ? child then trailbook_audit.diff_values(child, old -> key, new -> key, depth + 1, null, false)
       when hides and (trailbook_audit.is_secret_member(old, key) or trailbook_audit.is_secret_member(new, key))
-        then trailbook_audit.secret_change(child, old -> key, new -> key)
+        then trailbook_audit.with_kept(trailbook_audit.secret_change(child, old -> key, new -> key), old -> key, new -> key, kept)
       else trailbook_audit.diff_values(child, old -> key, new -> key, depth + 1, kept, hides)
     end;
     if jsonb_array_length(changes) > 500 then

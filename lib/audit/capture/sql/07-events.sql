@@ -19,7 +19,7 @@ begin
   entry.workspace_id := event ->> 'workspace_id';
   entry.resource_type := event ->> 'resource_type';
   entry.resource_id := event ->> 'resource_id';
-  entry.resource_name := left(event ->> 'resource_name', 500);
+  entry.resource_name := left(trailbook_audit.without_secrets(event ->> 'resource_name'), 500);
   if event ? 'details' then
     entry.details := coalesce(entry.details, '{}') || trailbook_audit.clean_value(event -> 'details', 0);
   end if;
@@ -106,7 +106,7 @@ begin
     entry.action := event ->> 'action';
     entry.resource_type := event ->> 'resource_type';
     entry.resource_id := event ->> 'resource_id';
-    entry.resource_name := event ->> 'resource_name';
+    entry.resource_name := trailbook_audit.without_secrets(event ->> 'resource_name');
     entry.occurred_at := date_trunc('milliseconds', (event ->> 'occurred_at')::timestamptz);
     entry.changes := to_jsonb(array(
       select trailbook_audit.reported_change(change) from jsonb_array_elements(nullif(event -> 'changes', 'null')) change

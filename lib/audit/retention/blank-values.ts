@@ -1,0 +1,162 @@
+// What erasing a person and redacting a column share: blanking values in sealed entries so that their
+// leaves stay as they are, under a signed receipt.
+
+import { randomBytes } from "node:crypto";
+import type { PoolClient } from "pg";
+import { erasureChecker } from "../integrity/check-erasures";
+import { fill, findParts, type ValueLocation } from "../integrity/erasable";
+import {
+  commit,
+  isBlank,
+  matchesLeaf,
+  SALT_BYTES,
+  saltOf,
+  saltsOf,
+  type ErasedParts,
+} from "../integrity/leaf";
+import { erasuresOf, Tally } from "../integrity/receipts";
+import { toSealed, type Sealed, type SealedRow } from "../integrity/sealed-rows";
+import type { Vault } from "../integrity/vault";
+import { carryActor } from "../shared/as-actor";
+import { sql, type Sql } from "../shared/sql";
+
+const BATCH_SIZE = 1000;
+
+export interface Erasure {
+  erased: number;
+  /** Entries with such values that a legal hold keeps as they are. */
+  held: number;
+  /** Entries with such values that were tampered with, and are kept as evidence. */
+  altered: number;
+}
+
+export type Found = ReturnType<typeof findParts>;
+
+/** The entry that is to account for the erasure. */
+type ReceiptDraft = { id: string; organization_id: string };
+
+interface BlankOptions<Facts> {
+  receipt: ReceiptDraft;
+  /** What the receipt says of the erasure, besides its tally. */
+  details: object;
+  /** Selects `SEALED_COLUMNS` and `facts`, which has `isHeld` too, in the log's order. */
+  candidates: Sql;
+  choose(found: Found, leaf: Sealed, facts: Facts): ValueLocation[];
+  dryRun: boolean;
+  onProgress?(scanned: number): void;
+}
+
+/** Call it first in the owner's transaction. */
+export async function beginErasure(client: PoolClient): Promise<ReceiptDraft> {
+  await carryActor(client);
+  // Take a transaction id now. The sealer waits only for transactions that have one, and would
+  // otherwise flag the receipt as backdated.
+  await client.query("select pg_current_xact_id()");
+  // Drafting the receipt also takes the lock that keeps holds and purges waiting.
+  const { rows } = await client.query<{ entry: ReceiptDraft }>(
+    "select to_jsonb(trailbook_audit.trail_entry('audit_log', 'erased')) as entry",
+  );
+  await client.query("set local trailbook.amending = on");
+  return rows[0]?.entry as ReceiptDraft;
+}
+
+async function amend(client: PoolClient, organizationId: string, amended: object[]): Promise<void> {
+  await client.query(
+    `with amended as (
+       select (jsonb_populate_record(null::trailbook_audit.entries, entry)).*, salts, erased
+       from jsonb_to_recordset($2) given (entry jsonb, salts jsonb, erased jsonb)
+     ), blanked as (
+       update trailbook_audit.entries set
+         (user_name, user_email, impersonator_name, ip, user_agent, country, region, city, resource_name, reason, details, changes, parents) =
+         (amended.user_name, amended.user_email, amended.impersonator_name, amended.ip, amended.user_agent, amended.country,
+          amended.region, amended.city, amended.resource_name, amended.reason, amended.details, amended.changes, amended.parents)
+       from amended where entries.organization_id = $1 and entries.id = amended.id
+     )
+     update trailbook_audit.leaves set seed = null, salts = amended.salts, erased = amended.erased
+     from amended where leaves.organization_id = $1 and entry_id = amended.id`,
+    [organizationId, JSON.stringify(amended)],
+  );
+}
+
+/**
+ * The entry with the chosen values blanked. Each part that had one loses its salt, which is what makes
+ * them unguessable. If it keeps other values, those are committed to under a new salt.
+ */
+function blank(
+  leaf: Sealed,
+  { entry, parts }: Found,
+  chosen: Set<ValueLocation>,
+  by: string,
+): { entry: object; erased: ErasedParts; salts: Record<string, string> } {
+  const erased: ErasedParts = { ...leaf.erased };
+  const salts = saltsOf(entry, leaf);
+  for (const [part, locations] of parts) {
+    const taken = locations.filter((location) => chosen.has(location));
+    if (taken.length === 0) continue;
+    const before = erased[part];
+    const commitment = before?.commitment ?? commit(saltOf(leaf, part), locations);
+    const earlier = before && [...(before.earlier ?? []), { by: before.by, kept: before.kept }];
+    for (const location of taken) fill(location, location.blank);
+    const salt = locations.every(isBlank) ? undefined : randomBytes(SALT_BYTES);
+    erased[part] = { commitment, by, kept: salt && commit(salt, locations), earlier };
+    if (salt) salts[part] = salt.toString("base64");
+    else delete salts[part];
+  }
+  return { entry, erased, salts };
+}
+
+export async function blankValues<Facts>(
+  client: PoolClient,
+  vault: Vault,
+  { receipt, details, candidates, choose, dryRun, onProgress }: BlankOptions<Facts>,
+): Promise<Erasure> {
+  const organizationId = receipt.organization_id;
+  const signer = await vault.signer();
+  const isAccountedFor = erasureChecker(client, signer, organizationId);
+
+  // Only an intact entry is amended. Otherwise someone could edit it to have other values erased, or
+  // to have the new receipt vouch for the edit.
+  async function isIntact(leaf: Sealed): Promise<boolean> {
+    if (!leaf.entry || !matchesLeaf(leaf.entry, leaf, leaf.hash)) return false;
+    const restsOnReceipt = Object.values(leaf.erased ?? {}).some((erasure) => erasure?.kept);
+    return !restsOnReceipt || isAccountedFor(leaf);
+  }
+
+  await client.query(sql`declare candidates no scroll cursor for ${candidates}`.toQuery());
+  const tally = new Tally();
+  let [held, altered, scanned] = [0, 0, 0];
+  for (;;) {
+    const { rows } = await client.query<SealedRow & { facts: Facts & { isHeld: boolean } }>(
+      `fetch ${BATCH_SIZE} from candidates`,
+    );
+    if (rows.length === 0) break;
+    const amended: object[] = [];
+    for (const { facts, ...row } of rows) {
+      const leaf = toSealed(row);
+      if (!leaf.entry) continue;
+      const found = findParts(leaf.entry);
+      const chosen = choose(found, leaf, facts);
+      if (chosen.length === 0) continue;
+      if (facts.isHeld) held++;
+      else if (!(await isIntact(leaf))) altered++;
+      else {
+        const blanked = blank(leaf, found, new Set(chosen), receipt.id);
+        tally.add(leaf, erasuresOf(blanked.erased).get(receipt.id));
+        amended.push(blanked);
+      }
+    }
+    if (!dryRun && amended.length > 0) await amend(client, organizationId, amended);
+    scanned += rows.length;
+    onProgress?.(scanned);
+  }
+
+  if (!dryRun && tally.count > 0) {
+    await client.query(
+      `select trailbook_audit.append_entry(jsonb_populate_record(null::trailbook_audit.entries, $1::jsonb || jsonb_build_object(
+         'resource_name', 'Audit log', 'details', coalesce(nullif($1::jsonb -> 'details', 'null'), '{}') || $2::jsonb
+       )))`,
+      [receipt, { ...tally.sign(signer, "erased", organizationId), ...details, held }],
+    );
+  }
+  return { erased: tally.count, held, altered };
+}
