@@ -89,10 +89,7 @@ describe("redacting a column", () => {
     const index = () => updateIndex(owner, { fullSize: 40, smallSize: 2, waitMs: 0, settleMs: 0 });
     const terms = async () =>
       JSON.stringify(
-        await tamper(
-          "select terms from segment_terms join segments on id = segment_id where organization_id = $1",
-          [org.id],
-        ),
+        await tamper("select terms from segment_terms where organization_id = $1", [org.id]),
       );
     await index();
     expect(await terms()).toContain("canary");

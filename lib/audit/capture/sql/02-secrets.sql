@@ -27,14 +27,15 @@ begin
     | (secret|token|credential|cookie)(?!ar|e[ds]?_|ing|i[osvz]|ly|om|or[iy]|less|cutter)
     | (api|access|private|signing|cryption|master|licen[cs]e|recovery|hashed)_?key(?!word|board)
     # These count only at the end, or before a word such as "hash".
-    | ( _(user|admin|card|login|security|customer|employee)?(pin|[th]?otp|ssn|iban|cv[cv]|salt|pepper|pw|psk|bearer)
+    | ( _(user|admin|card|login|security|customer|employee)?(pin|[th]?otp|cv[cv]|salt|pepper|pw|psk|bearer|passkey) | [^a]ssn | [^l]iban
       | (^_|_(db|user|admin|root|smtp|mail|imap|s?ftp|ssh|ldap|proxy|redis|wifi|auth|login|new|old|hashed)_?)pass
       | (_cc|card)_?(number|num|no) | credit_?card | social_?security | bank_?account_?(number|no)
-      | (seed|recovery)_?phrase | security_?answer | code_?verifier | session_?state | (basic|http|proxy)_?auth | _key_?(hash|digest)
+      | (seed|recovery)_?phrase | security_?answer | code_?verifier | session_?state | (basic|http|proxy)_?auth | auth_?header
+      | _key_?(hash|digest) | private_?jwk
       | _(priv|auth|app|client|consumer|server|service|service_?role|account|admin|session|(pre)?shared|ssh|ssl|tls|hmac|aes|enc
-          |stream|deploy|webhook|subscription|stripe|open_?ai|anthropic|send_?grid|mailgun)_?key
+          |wrapped|stream|deploy|webhook|subscription|stripe|open_?ai|anthropic|send_?grid|mailgun)_?key
       | (access|_o?auth|backup|recovery|verif(y|ication)|reset|security|activation|invit(e|ation)|login|unlock|remember
-          |[th]?otp|_m?fa|two_?factor|one_?time)_?(code|key|hash|seed)
+          |[th]?otp|_m?fa|two_?factor|one_?time)_?(code|key|hash|digest|seed)
       ) s?(_?(hash|hashed|digest|code|number|value|plain|raw|hex|pem|old|new|confirm|confirmation)(e?s)?)*_$'
   then
     return null;
@@ -81,8 +82,9 @@ end $$;
 create or replace function trailbook_audit.has_secret_piece(name text) returns boolean
 language sql immutable
 return lower(name collate "C") like any ('{
-  %pass%, %token%, %secr%, %secur%, %key%, %auth%, %cred%, %cookie%, %code%, %hash%, %encr%, %enc, %enc.%, %cipher%, %pw%, %jwt%,
-  %pin%, %otp%, %ssn%, %iban%, %cv%, %salt%, %pepper%, %psk%, %bearer%, %card%, %ccn%, %cc_n%, %phrase%, %seed%, %mnem%, %session%, %bank%
+  %pass%, %token%, %secr%, %secur%, %key%, %auth%, %cred%, %cookie%, %code%, %hash%, %encr%, %enc, %enc.%, %cipher%, %pw%, %jw%,
+  %pin%, %otp%, %ssn%, %iban%, %cv%, %salt%, %pepper%, %psk%, %bearer%, %card%, %ccn%, %cc_n%, %phrase%, %seed%, %mnem%, %session%, %bank%,
+  %digest%
 }'::text[]);
 
 -- Whether the name could make some value secret. If not, is_secret need not be asked.

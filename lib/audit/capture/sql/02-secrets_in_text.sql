@@ -3,10 +3,10 @@
 -- No text may make these slow. So no pattern lets a match begin again inside a long stretch that it has
 -- already passed over, and only the first 30,000 characters of a text are examined.
 
--- The name with which a text such as `?api_key=`, `"password":` or `Password =` ends.
+-- The name with which a text such as `?user[password]=`, `"password":` or `Password =` ends.
 create or replace function trailbook_audit.name_before(piece text) returns text
 language sql immutable
-return substring(rtrim(right(piece, 70), E'=:"'' \\') collate "C" from '[\w.-]+$');
+return substring(rtrim(replace(right(piece, 70), '%5D', ']'), E'=:"'' ]\\') collate "C" from '[\w.-]+$');
 
 -- Whether the text has the fixed part of one of hide_shapes' patterns.
 create or replace function trailbook_audit.has_secret_shape(content text) returns boolean
@@ -60,6 +60,8 @@ begin
     return start ~ '^[^\s&#]{12}';
   elsif trailbook_audit.has_secret_name(name) is not true or ending || left(start, 1) like '%:/' then
     return false;
+  elsif ending ~* 'password:$' and start ~ '^[A-Za-z]*[0-9]' then
+    return true;
   -- A colon also joins a scope such as tokens:read, and stands in sentences such as "Forgot password: she is locked out".
   elsif ending ~ '[^"'']:$' and (start !~ '^ ' or start ~ '^ +[A-Za-z][a-z]*,? +[A-Za-z]' and name !~* 'authori[sz]ation$') then
     return false;
@@ -99,6 +101,7 @@ begin
   hidden := regexp_replace(hidden, '\u0001( *)(?:\[[^]]*]?|\{[^}]*}?)', '\1[redacted]', 'g');
   hidden := regexp_replace(hidden, '(["''] *:)\u0001( *)\d+', '\1\2[redacted]', 'g');
   hidden := regexp_replace(hidden, '(:)\u0001( +(?:Bearer|Basic|Token|Bot|Digest) )[^\s"'']+', '\1\2[redacted]', 'g');
+  hidden := regexp_replace(hidden, '([?&][\w.%-]+=)\u0001[^\s&#"''<>]+', '\1[redacted]', 'g');
   hidden := regexp_replace(hidden, '\u0001( *)[^\s&;"''<>]+', '\1[redacted]', 'g');
   return replace(hidden, chr(1), '');
 end $$;

@@ -15,7 +15,7 @@ export const SECRET_FIELDS = [
     license_key stripeKey service_role_key twoFactorBackupCodes backupCodes recovery_codes access_code verificationCode
     code_verifier otp totp otp_seed pin pinHash jwt userJWT Authorization Proxy-Authorisation Set-Cookie credentials auth
     encryptedEmail encrypted_name notes_enc payload_encrypted ciphertext ssn customer_ssn social_security_number iban cvv cvc2
-    cardNumber cc_number creditCard bank_account_number mnemonic seed_phrase
+    cardNumber cc_number creditCard bank_account_number mnemonic seed_phrase remember_digest authHeader bankiban
   `).map(asText),
   ...[
     ["card_pin", "int", 4821],
@@ -76,6 +76,8 @@ const MARKED = [
   "smtp://ada@example.com:«hunter2»@mail.example:587",
   `https://«${"0f".repeat(16)}»@errors.example/42`,
   "https://api.example/v1?page=2&api_key=«abc123»&sort=name",
+  "https://app.example/in?user[password]=«abc»&user%5Bpin%5D=«4821»#top",
+  "login:ada password:«hunter2»",
   "https://maps.example/js?key=«abc123»&v=3",
   "https://app.example/cb#access_token=«abc.123»&token_type=bearer",
   `https://app.example/cb?code=«${RANDOM}»&lang=en`,
