@@ -6,7 +6,7 @@
 -- The name with which a text such as `?user[password]=`, `"password":` or `Password =` ends.
 create or replace function trailbook_audit.name_before(piece text) returns text
 language sql immutable
-return substring(rtrim(replace(right(piece, 70), '%5D', ']'), E'=:"'' ]\\') collate "C" from '[\w.-]+$');
+return substring(rtrim(replace(replace(right(piece, 70), '%5B', '['), '%5D', ']'), E'=:"'' ]\\') collate "C" from '[\w.-]+$');
 
 -- Whether the text has the fixed part of one of hide_shapes' patterns.
 create or replace function trailbook_audit.has_secret_shape(content text) returns boolean
