@@ -136,6 +136,14 @@ describe("with read replicas", () => {
   });
 });
 
+it("stays confined when it is wrapped again", async () => {
+  const { base, pool } = await connect();
+  const db = withAudit(withAudit(base, { tenantField: "team" }));
+  await pool.query("insert into notes (id, team) values ('theirs', 'blue')");
+  expect(await as("ada", () => db.note.count({ where: { id: "theirs" } }))).toBe(0);
+  await expect(db.note.count()).rejects.toThrow("has no actor");
+});
+
 it("lets an extension name the actor and the intent", async () => {
   const { base } = await connect();
   const db = withAudit(

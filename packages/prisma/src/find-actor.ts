@@ -8,8 +8,8 @@ type Id = string | number | bigint;
 
 /** What the `actor` option may return. A session's user will often do as it is. */
 export interface FoundActor {
-  /** Default: `user`. */
-  type?: Actor["type"];
+  /** `api_key` or `system`. Anything else is a user, whose own row may have a `type` of another meaning. */
+  type?: string | null;
   id?: Id | null;
   /** Default: the email, or else the id. */
   name?: string | null;
@@ -36,7 +36,6 @@ export interface Answer {
 
 /** The function may be waiting for the very write that asks it, as a memoized session lookup can. */
 const MAX_WAIT_MS = 5000;
-const TYPES: unknown[] = ["user", "api_key", "system"];
 const PENDING = Symbol("pending");
 
 const warned = new WeakSet<ActorFinder>();
@@ -56,8 +55,7 @@ function toAnswer(found: Maybe): Answer {
   if (name === undefined) return { request };
   const impersonatorId = textOf(found.impersonator?.id);
   const actor: AnyActor = {
-    // A user's own row may have a `type` that means something else.
-    type: found.type && TYPES.includes(found.type) ? found.type : "user",
+    type: found.type === "api_key" || found.type === "system" ? found.type : "user",
     organizationId: textOf(found.organizationId) ?? null,
     id,
     name,

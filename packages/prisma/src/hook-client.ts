@@ -17,8 +17,10 @@ import { isModelRead, isRaw, kindOfSql } from "./statement-kind";
 export interface Setup extends Rules {
   find?: ActorFinder;
   tenants: Map<string, TenantField>;
-  /** Whether extensions come before ours. They may answer a query without it, as from a replica. */
-  confinesEarly: boolean;
+  /** Whether the client had no extensions yet. */
+  isFirst: boolean;
+  /** The setup of a client that was wrapped already. */
+  inner: Setup | undefined;
 }
 
 /** What the clients that stem from one `new PrismaClient()` share. */
@@ -56,6 +58,23 @@ function liveContext(): AuditContext {
 function mayWrite(call: prisma.Call): boolean {
   if (!isRaw(call.action)) return !isModelRead(call.action);
   return kindOfSql(prisma.rawSqlOf(call)) === "write";
+}
+
+// Queries are confined before any extension, since one may answer without the rest, as from a replica.
+// If an extension could still name the actor, the refusal is left to ours, which comes after it.
+function confinedArgs(
+  outermost: Setup | undefined,
+  context: AuditContext,
+  call: prisma.Call,
+): unknown {
+  let args = call.args as QueryArgs | undefined;
+  for (let setup = outermost; setup; setup = setup.inner) {
+    const tenant = setup.tenants.get(call.model ?? "");
+    if (tenant && (setup.isFirst || context.actor?.organizationId)) {
+      args = confineCall(context, call.model, call.action, args ?? {}, tenant);
+    }
+  }
+  return args;
 }
 
 /** The function to ask, unless there is an actor, or it is being asked. */
@@ -98,21 +117,17 @@ function createHooks(client: object, family: () => Family): prisma.Hooks {
       const setup = setupOf(caller);
       // An extension that makes the call anew on an inner client does so under the outer one's rules.
       const rules = outer.finding ? LENIENT : (setup ?? outer.call?.rules ?? family().rules);
-      const tenant = setup?.tenants.get(call.model ?? "");
 
       const proceed = (known: AuditContext): Result => {
         const dataPath = [...call.dataPath];
         const context = { ...known, call: { id: dataPath, rules }, sending: undefined };
         bindToCall(context, dataPath);
-        const args =
-          tenant && setup?.confinesEarly && context.actor?.organizationId
-            ? confineCall(context, call.model, call.action, (call.args ?? {}) as QueryArgs, tenant)
-            : call.args;
+        const args = confinedArgs(setup, context, call);
         return runIn(context, () => next({ ...call, args, dataPath }));
       };
 
       const find = setup && finderFor(setup, outer);
-      const needsTenant = tenant && !outer.readsAllOrganizations;
+      const needsTenant = setup?.tenants.has(call.model ?? "") && !outer.readsAllOrganizations;
       if (!find || !(needsTenant || mayWrite(call))) return proceed(outer);
       return withAnswer(find, creation, (context, { actor, request }) =>
         proceed({ ...context, actor, request }),

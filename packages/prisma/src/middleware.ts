@@ -109,10 +109,10 @@ function tenantsOf({ models }: DataModel, names: Map<string, string>): Map<strin
 
 function createSetup(client: object, given: AuditOptions | AnyPolicies | undefined): Setup {
   const dataModel = dataModelOf(client);
-  const confinesEarly = hasExtensions(client);
+  const place = { isFirst: !hasExtensions(client), inner: setupOf(client) };
   if (given && arePolicies(given, dataModel)) {
     const names = tenantFields(Object.keys(dataModel.models), given);
-    return { ...STRICT, tenants: tenantsOf(dataModel, names), confinesEarly };
+    return { ...STRICT, tenants: tenantsOf(dataModel, names), ...place };
   }
   checkOptions(given ?? {});
   const { actor, strict = !actor, tenantField } = given ?? {};
@@ -122,7 +122,7 @@ function createSetup(client: object, given: AuditOptions | AnyPolicies | undefin
     needsActor: strict,
     staysInOrganization: strict || tenantField !== undefined,
     tenants: tenantsOf(dataModel, names),
-    confinesEarly,
+    ...place,
   };
 }
 
@@ -174,6 +174,7 @@ export function withAudit<PrismaClient extends object>(
   if (!setup.needsActor) family.rules = LENIENT;
   if (setup.find) family.trackCreation();
 
+  // Confines a query again, as the extensions before this one may have changed its filter or its actor.
   const $allOperations = (call: Operation): PromiseLike<unknown> => {
     const { model, operation, args, query } = call;
     const tenant = setup.tenants.get(model ?? "");
@@ -182,7 +183,8 @@ export function withAudit<PrismaClient extends object>(
   };
   return (prisma as Client).$extends({
     name: "trailbook",
-    query: setup.tenants.size > 0 ? { $allModels: { $allOperations } } : undefined,
+    query:
+      setup.tenants.size > 0 && !setup.isFirst ? { $allModels: { $allOperations } } : undefined,
     client: { ...(setup.find && passSetupOn(prisma, setup)), [SETUP]: setup, $recordEvent },
   }) as Audited<PrismaClient>;
 }

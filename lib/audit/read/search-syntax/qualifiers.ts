@@ -24,7 +24,7 @@ export const QUALIFIERS = new Map<string, Qualifier>(
     record: { parameter: "resource_id", help: "A record's id" },
     via: {
       parameter: "actor_type",
-      help: "user, api_key, system, database or external",
+      help: "user, api_key, system, database, external or unknown",
       hasValues: true,
     },
     source: {
