@@ -68,6 +68,13 @@ describe.each(Object.keys(CLIENTS))("20 actors in one tick, on %s,", (kind) => {
     });
   });
 
+  it("are all named when an extension makes the call anew after a queue", async () => {
+    const [, anew, queue] = Object.values(EXTENSIONS);
+    const db = withAudit(anew(queue((await connect(kind)).base)));
+    const write = () => Promise.all(names.map((name) => as(name, () => create(db, name))));
+    expectRight(await entriesOf(write), 20);
+  });
+
   it("are all named in batches of the client that was wrapped", async () => {
     const { base } = await connect(kind);
     const db = withAudit(base);
@@ -226,7 +233,7 @@ describe("across random stacks of extensions and kinds of transaction", () => {
           });
           expectRight(entries, callers.filter(({ isNamed }) => isNamed).length * 2);
         }),
-        { seed: 13, numRuns: 12, endOnFailure: true },
+        { seed: 13, numRuns: 25, endOnFailure: true },
       );
     },
   );

@@ -92,7 +92,9 @@ async function withAnswer(
   const context = liveContext();
   const outer = context.asked as Asked | undefined;
   const earlier = outer?.find === find ? outer.answer : undefined;
-  const answer = earlier?.hasWaited ? earlier : await findActor(find, { scope, mayWait: !earlier });
+  // What an extension does for a call is that caller's work, so there is no need to ask again.
+  const isSettled = earlier && (earlier.hasWaited || context.call);
+  const answer = isSettled ? earlier : await findActor(find, { scope, mayWait: !earlier });
   const asked: Asked = { find, answer, isCurrent: true };
   try {
     return await work({ ...context, asked }, answer);
@@ -132,6 +134,11 @@ function createHooks(client: object, family: () => Family): prisma.Hooks {
       return withAnswer(find, creation, (context, { actor, request }) =>
         proceed({ ...context, actor, request }),
       );
+    },
+
+    extension(call, run) {
+      const own = contextOfCall(call.dataPath);
+      return own === currentContext() ? run() : runIn(own, run);
     },
 
     transaction(caller, start) {

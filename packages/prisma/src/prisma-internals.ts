@@ -48,6 +48,8 @@ export interface Route {
 export interface Hooks {
   /** Before any extension. `creation` is the async context in which the method was called. */
   call(client: object, call: Call, next: (call: Call) => Result, creation?: AsyncResource): Result;
+  /** Around each query extension. */
+  extension(call: Call, run: () => unknown): unknown;
   /** Before an interactive transaction takes its connection. */
   transaction(client: object, next: () => Result): Result;
   /** After every extension, and before the queue. */
@@ -69,12 +71,18 @@ interface Engine {
   ): Promise<unknown[]>;
 }
 
+interface Extensions {
+  isEmpty(): boolean;
+  getAllClientExtensions(): object | undefined;
+  getAllQueryCallbacks(model: string, operation: string): ((given: object) => unknown)[];
+}
+
 interface Internals {
   _originalClient: Internals;
   _clientVersion?: string;
   _runtimeDataModel?: DataModel;
   _engineConfig: { adapter?: object; sqlCommenters?: object[] };
-  _extensions: { isEmpty(): boolean; getAllClientExtensions(): object | undefined };
+  _extensions: Extensions;
   _engine: Engine;
   _requestHandler: {
     request(call: Call & { modelName?: string; protocolQuery: EngineQuery }): Result;
@@ -97,6 +105,7 @@ function internalsOf(client: object): Internals {
     root?._engine?.request,
     root?._engine?.requestBatch,
     root?._extensions?.getAllClientExtensions,
+    root?._extensions?.getAllQueryCallbacks,
   ];
   if (root?._runtimeDataModel && needed.every((method) => typeof method === "function"))
     return root;
@@ -217,6 +226,13 @@ function hookEngine(engine: Engine, hook: Hooks["engine"]): void {
     });
 }
 
+function hookExtensions(extensions: Extensions, hook: Hooks["extension"]): void {
+  if (Object.hasOwn(extensions, "getAllQueryCallbacks")) return;
+  const getCallbacks = extensions.getAllQueryCallbacks.bind(extensions);
+  extensions.getAllQueryCallbacks = (model, operation) =>
+    getCallbacks(model, operation).map((run) => (given) => hook(callOf(given), () => run(given)));
+}
+
 /** Hooks this one client and its relatives. Returns a function that turns on `creation`, which has a cost. */
 export function installHooks(client: object, hooks: Hooks): () => void {
   const root = internalsOf(client);
@@ -228,6 +244,7 @@ export function installHooks(client: object, hooks: Hooks): () => void {
   root._request = function (call) {
     const created = creation;
     creation = undefined;
+    hookExtensions(this._extensions, hooks.extension);
     return hooks.call(this, call, (changed) => request.call(this, changed), created);
   };
   root._transactionWithCallback = function (options) {
