@@ -1,8 +1,3 @@
--- Where an event goes that has no organization.
-create or replace function trailbook_audit.operator_organization() returns text
-language sql stable
-return null::text;
-
 -- Entries for what changes no row, such as a sign-in or an export. The application has no INSERT
 -- right on the trail, so this is its only way in, and it cannot pose as a captured change.
 create or replace function trailbook_audit.record_event(event jsonb) returns uuid
