@@ -1,6 +1,6 @@
 import { actAs, can, type Viewer } from "../access/viewer";
 import type { Entry } from "../audit/entry";
-import { ATTACHED_MODULE } from "../audit/shared/attached-module";
+import { isAttachedModule } from "../audit/shared/attached-module";
 import { delegateOf } from "../forms/delegate";
 import { isRecordId } from "../forms/read-records";
 import { availableResources } from "./registry";
@@ -47,7 +47,7 @@ export async function recordLinks(
   const attached = entries
     .filter(
       ({ module, organization_id }) =>
-        module === ATTACHED_MODULE && organization_id === viewer.actor.organizationId,
+        isAttachedModule(module) && organization_id === viewer.actor.organizationId,
     )
     .map(({ id, resource_type, resource_id }) => [
       id,

@@ -5,7 +5,7 @@ import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-tr
 import { AttachError } from "../audit/policy/describe-table";
 import { acrossOrganizations } from "../../packages/prisma/src/context";
 import type { TableFacts } from "../audit/policy/read-table";
-import { secretColumns, type RowTablePolicy } from "../audit/policy/table-policy";
+import { keptPaths, secretColumns, type RowTablePolicy } from "../audit/policy/table-policy";
 import { withConnection } from "../db/connect";
 import { db } from "../db/runtime";
 import { OperatorError } from "../operator-error";
@@ -54,20 +54,13 @@ function changeTables(
   });
 }
 
-function keptOf({ rules }: RowTablePolicy): string[] {
-  return Object.entries(rules).flatMap(([name, rule]) => {
-    if ("keep_paths" in rule) return rule.keep_paths;
-    return "keep" in rule ? name : [];
-  });
-}
-
 async function record(
   client: ClientBase,
   policy: RowTablePolicy,
   action: string,
   organizations: { id: string }[],
 ): Promise<void> {
-  const kept = keptOf(policy);
+  const kept = keptPaths(policy);
   const details = {
     resource_type: policy.type,
     ignored: policy.ignored,
@@ -92,7 +85,7 @@ function describe(
   policy: RowTablePolicy,
   { partitions, children, hidesRows }: TableFacts,
 ): string[] {
-  const kept = keptOf(policy);
+  const kept = keptPaths(policy);
   const facts = {
     Type: policy.type,
     Key: policy.key.join(", "),

@@ -1,10 +1,14 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { Command } from "commander";
 import { Refusal } from "../access/refusal";
 import { QueryError } from "../audit/shared/query-error";
 import { OperatorError } from "../operator-error";
 import { PROJECT_ROOT } from "../project.js";
+import { applyCommand } from "./apply";
+import { DEFAULT_CONFIG_FILE } from "./config-file";
+import { loadEnvFile } from "./env-file";
+import { initCommand } from "./init";
 import { attachCommands } from "./attach";
 import { cleanupCommand } from "./cleanup";
 import { dbUrlCommand } from "./db-url";
@@ -28,7 +32,16 @@ const program = new Command("trailbook")
   .option("--data-dir <folder>", "where the database and secrets are kept (default: .trailbook)")
   .configureHelp({ showGlobalOptions: true });
 
+// In an application's folder, the settings are in its .env.
+program.hook("preAction", (_, command) => {
+  const { config: file = DEFAULT_CONFIG_FILE } = command.opts<{ config?: string }>();
+  if (command.name() !== "init" && !existsSync(file)) return;
+  for (const folder of new Set([".", path.dirname(file)])) loadEnvFile(folder);
+});
+
 for (const register of [
+  initCommand,
+  applyCommand,
   startCommand,
   dbUrlCommand,
   usersCommand,

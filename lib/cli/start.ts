@@ -15,6 +15,8 @@ import {
   withApplication,
   type Application,
 } from "./command-context";
+import { applyFile, CONFIG_OPTION, requireConfigFile } from "./apply";
+import { DEFAULT_CONFIG_FILE, readConfigFile } from "./config-file";
 import { startExtensions } from "./start-extensions";
 
 interface StartOptions {
@@ -22,6 +24,7 @@ interface StartOptions {
   host?: string;
   demo: boolean;
   dev?: boolean;
+  config?: string;
 }
 
 function isLoopback(host: string): boolean {
@@ -59,6 +62,9 @@ async function start(options: StartOptions, command: Command): Promise<void> {
   const settings = setUpSettingsOf(command, { PORT: options.port, TRAILBOOK_HOST: options.host });
   const { PORT: port, TRAILBOOK_HOST: host, TRAILBOOK_TRUSTED_PROXIES: trustedProxies } = settings;
   log.level = settings.TRAILBOOK_LOG_LEVEL;
+  const policies = await (options.config
+    ? requireConfigFile(options.config)
+    : readConfigFile(DEFAULT_CONFIG_FILE));
   const isDev = options.dev ?? false;
   const { TRAILBOOK_GEOIP_FILE: placeFile, TRAILBOOK_PLACE_HEADERS: placeHeaders } = settings;
   const lookUpPlace = placeFile ? await openPlaceFile(placeFile) : undefined;
@@ -75,6 +81,11 @@ async function start(options: StartOptions, command: Command): Promise<void> {
 
   async function serveUntilStopped(database: Application): Promise<void> {
     try {
+      // A table that is busy just now is taken on by the background check.
+      if (policies)
+        await applyFile(database.ownerUrl, policies, {
+          adoptsTables: policies.config.auditNewTables,
+        });
       if (!isDev) await buildIfStale(stop);
       const signIn = await startExtensions(database.owner, {
         ownerUrl: database.ownerUrl,
@@ -104,6 +115,7 @@ export function startCommand(program: Command): void {
     .description("start the database, migrate it and serve")
     .option("--port <number>", "the port to listen on (default: 3000)")
     .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
+    .option(...CONFIG_OPTION)
     .option("--no-demo", "do not seed the demo")
     .option("--dev", "reload the pages as their source changes")
     .action(start);

@@ -6,7 +6,10 @@ import { OperatorError } from "../operator-error";
 
 async function createDataFolder(dataDir: string): Promise<void> {
   try {
+    const isNew = !existsSync(dataDir);
     await mkdir(path.join(dataDir, "secrets"), { recursive: true, mode: 0o700 });
+    // It is often made inside an application's repository, and holds the signing key.
+    if (isNew) await writeFile(path.join(dataDir, ".gitignore"), "*\n");
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     throw new OperatorError(`Cannot use ${dataDir} as the data folder (${code}). Pass --data-dir.`);

@@ -1,5 +1,6 @@
 import type { Client } from "pg";
 import { checkCapture, findTablesWithoutPolicy } from "../audit/capture/check-capture";
+import { findUncovered } from "../audit/capture/apply-config";
 import { findExcessRights } from "../audit/capture/grants";
 import { listAuditedTables } from "../audit/capture/audited-tables";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
@@ -19,21 +20,26 @@ export interface Check {
 }
 
 async function triggerProblems(owner: Client, extensions: DataExtension[]): Promise<string[]> {
-  const plan = await planOwnCapture(owner, extensions);
-  const audited = (await listAuditedTables(owner)).map(({ name }) => name);
-  const { faults, problems } = await checkCapture(owner);
-  return [
+  const { faults, problems, isReviewed } = await checkCapture(owner);
+  const found = [
     ...faults.map(
       (fault) =>
         `${fault} Trailbook restores it when it starts, and within a minute while it runs.`,
     ),
     ...problems,
+  ];
+  if (!isReviewed) return found;
+  const plan = await planOwnCapture(owner, extensions);
+  const audited = (await listAuditedTables(owner)).map(({ name }) => name);
+  return [
+    ...found,
     ...plan.tables
       .filter(({ table }) => !audited.includes(table))
       .map(
         ({ table }) => `The table ${table} has no triggers yet. Starting Trailbook installs them.`,
       ),
     ...(await findTablesWithoutPolicy(owner, plan)),
+    ...(await findUncovered(owner)),
   ];
 }
 

@@ -22,7 +22,7 @@ const OUTSIDE_OUR_SCHEMAS = `
     select relnamespace, relname::text from pg_class union all select pronamespace, proname from pg_proc
     union all select typnamespace, typname from pg_type union all select extnamespace, extname from pg_extension
   ) objects (namespace, name) on namespace = pg_namespace.oid
-  where nspname !~ '^(pg_|information_schema$|trailbook$|trailbook_audit$)' order by 1, 2`;
+  where nspname !~ '^(pg_|information_schema$|trailbook(_audit|_api|_capture)?$)' order by 1, 2`;
 
 test("the old server is PostgreSQL 15", async () => {
   const { rows } = await withConnection(postgres15.url, (client) =>

@@ -8,7 +8,9 @@ import {
 import { findTablesWithoutPolicy, mendCapture } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
 import { installCapture } from "../audit/capture/install-capture";
-import { planCapture, type CapturePlan } from "../audit/policy/table-policy";
+import { installFunctions, isInstalled } from "../audit/capture/install-functions";
+import { planCapture } from "../audit/policy/plan-models";
+import type { CapturePlan } from "../audit/policy/table-policy";
 import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf } from "./app-role";
 import { createDb } from "./client";
@@ -67,6 +69,28 @@ async function checkServer(owner: Client): Promise<void> {
   }
 }
 
+/**
+ * Runs `work` as if this version were installed, in a transaction that is rolled back. It is told whether
+ * that was so already.
+ */
+export async function rehearse<Result>(
+  owner: Client,
+  work: (isSetUp: boolean) => Promise<Result>,
+): Promise<Result> {
+  await checkServer(owner);
+  await owner.query(
+    `${BEGIN_ALONE}; set local lock_timeout = '2s'; set local search_path = pg_catalog, pg_temp; set local jit = off`,
+  );
+  try {
+    await applyMigrations(owner);
+    const isSetUp = await isInstalled(owner);
+    if (!isSetUp) await installFunctions(owner);
+    return await work(isSetUp);
+  } finally {
+    await owner.query("rollback").catch(() => {});
+  }
+}
+
 /** Migrates, installs the triggers and sets up the application's role. Safe to run concurrently. */
 export function prepareDatabase(options: {
   ownerUrl: string;
@@ -91,10 +115,9 @@ export function prepareDatabase(options: {
     const { plan, faults } = await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {
       if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
       await applyMigrations(owner, extensions);
-      const plan = await planOwnCapture(owner, extensions);
-      const faults = await installCapture(owner, plan);
+      const installed = await installCapture(owner, () => planOwnCapture(owner, extensions));
       await grantAppRights(owner, appRole);
-      return { plan, faults };
+      return installed;
     }).catch((error: unknown) => {
       throw isLockFailure(error)
         ? new OperatorError(

@@ -28,7 +28,7 @@ test.each([
     "has been altered",
     "create or replace function trailbook_audit.redact(value jsonb) returns jsonb language sql immutable return value",
   ],
-  ["record_links", "has been altered", "alter function trailbook_audit.record_links reset all"],
+  ["record_pending", "has been altered", "alter function trailbook_audit.record_pending reset all"],
   ["lift_hold", "is missing", "drop function trailbook_audit.lift_hold"],
 ])("when %s %s, doctor says so and a start restores it", async (name, fault, statement) => {
   await owner.query(statement);
@@ -40,7 +40,7 @@ test.each([
 
 test("an earlier version's function is replaced without a warning", async () => {
   await owner.query(
-    `alter function trailbook_audit.record_links reset all;
+    `alter function trailbook_audit.record_pending reset all;
      comment on schema trailbook_audit is 'An earlier version'`,
   );
   expect([await start(), await doctor()]).toEqual([[], []]);

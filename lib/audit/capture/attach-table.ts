@@ -4,6 +4,7 @@ import { childPolicy, choosePolicy, type AttachOptions } from "../policy/choose-
 import { AttachError, describeTable, findTable } from "../policy/describe-table";
 import { oidOf, readTable, type TableFacts } from "../policy/read-table";
 import { secretColumns, type RowTablePolicy } from "../policy/table-policy";
+import { readInstallation } from "./apply-config";
 import { listAuditedTables, type AuditedTable } from "./audited-tables";
 import { findTriggeredTables } from "./table-objects";
 import { removeTable, setPolicy, updateTable } from "./update-table";
@@ -23,6 +24,10 @@ async function listAttached(
     if (facts && (audited.name === facts.table || triggered.get(audited.id) === facts.oid))
       faults.push(...(await updateTable(owner, audited)));
   }
+  if ((await readInstallation(owner)).config)
+    throw new AttachError(
+      `This database's tables are declared in trailbook.json. Change that, and run "trailbook apply".`,
+    );
   const listed = await listAuditedTables(owner);
   return {
     attached: listed.filter((audited): audited is Attached => "attached" in audited.policy),

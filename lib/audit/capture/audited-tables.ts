@@ -1,6 +1,6 @@
 import type { ClientBase } from "pg";
 import type { TablePolicy } from "../policy/table-policy";
-import type { TableShape } from "./generate/quick-path";
+import type { TableShape } from "./generate/identity";
 
 /** The table as its capture was last written for it. */
 export interface Installed extends TableShape {
@@ -30,7 +30,7 @@ export async function listAuditedTables(owner: ClientBase, id?: number): Promise
 
 /** The attached table that a policy is of, or that its table inherits from. */
 export function rootOf(policy: TablePolicy): string | undefined {
-  return "type" in policy ? policy.attached?.root : undefined;
+  return policy.attached?.root;
 }
 
 /** Lists a table that has no capture yet. */

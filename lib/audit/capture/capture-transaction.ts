@@ -25,7 +25,7 @@ export async function inCaptureTransaction<Result>(
   for (const deadline = Date.now() + patienceMs; ; await sleep(RETRY_MS)) {
     try {
       await owner.query(
-        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp`,
+        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp; set local jit = off`,
       );
       const result = await work();
       await owner.query("commit");

@@ -35,24 +35,25 @@ async function* reviewTables(owner: ClientBase): AsyncGenerator<{ review: Review
   }
 }
 
-/** For `doctor`: it changes nothing. */
-export async function checkCapture(owner: ClientBase): Promise<CaptureCheck> {
+/** For `doctor`: it changes nothing. The tables are reviewed only if the shared functions are sound, as that calls them. */
+export async function checkCapture(
+  owner: ClientBase,
+): Promise<CaptureCheck & { isReviewed: boolean }> {
   const check: CaptureCheck = { faults: [], problems: [] };
-  if (!(await isInstalled(owner)))
-    return {
-      faults: [],
-      problems: [
-        "Capture was installed by another version. Starting Trailbook installs this one's.",
-      ],
-    };
+  if (!(await isInstalled(owner))) {
+    check.problems.push(
+      "Capture was installed by another version. Starting Trailbook installs this one's.",
+    );
+    return { ...check, isReviewed: false };
+  }
   check.faults.push(...(await inCaptureTransaction(owner, 10_000, () => findSharedFaults(owner))));
-  // The review itself calls the shared functions.
-  if (check.faults.some((fault) => fault.startsWith("The function"))) return check;
+  if (check.faults.some((fault) => fault.startsWith("The function")))
+    return { ...check, isReviewed: false };
   for await (const { review } of reviewTables(owner)) {
     check.faults.push(...review.faults);
     check.problems.push(...review.problems);
   }
-  return check;
+  return { ...check, isReviewed: true };
 }
 
 async function mendTable(owner: ClientBase, { id }: AuditedTable): Promise<string[]> {
@@ -81,6 +82,8 @@ export async function mendCapture(owner: ClientBase): Promise<CaptureCheck> {
   for await (const { review, at } of reviewTables(owner)) {
     const { audited, faults, problems } = review;
     check.problems.push(...problems);
+    // One that has no triggers yet gets them from applyConfig, which records that.
+    if (!audited.installed && audited.policy.fallback) continue;
     if (review.isUpToDate) {
       await owner.query(
         "update trailbook_audit.audited_tables set checked_at = greatest(checked_at, $2) where id = $1",

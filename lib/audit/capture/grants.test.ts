@@ -40,7 +40,7 @@ describe("the application's role", () => {
     await expect(app.query(sql)).rejects.toThrow(/permission denied|must be owner/);
   });
 
-  it.each(["trailbook_capture.trigger_1", "trailbook_audit.record_links"])(
+  it.each(["trailbook_capture.trigger_1", "trailbook_audit.record_pending"])(
     "cannot hang %s on a table of its own",
     async (name) => {
       const attach = app.query(
@@ -98,8 +98,8 @@ describe("findExcessRights", () => {
         /has INSERT on trailbook_audit.entries/,
       ],
       [
-        "grant execute on function trailbook_audit.record_links to public",
-        /can attach .*record_links/,
+        "grant execute on function trailbook_audit.record_pending to public",
+        /can attach .*record_pending/,
       ],
     ].map(([grant, finding]) => [grant.replace(appRole, "the role"), grant, finding]),
   )("reports %s until grantTrailAccess takes it back", async (_, grant, finding) => {

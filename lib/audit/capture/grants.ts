@@ -19,6 +19,7 @@ const CALLABLE = [
   "current_record",
   "own_modules",
   "operator_organization",
+  "find_tenants",
   "is_shared_type",
   "implied_source",
   "note_check",

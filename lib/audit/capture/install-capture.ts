@@ -1,18 +1,21 @@
-import { isDeepStrictEqual } from "node:util";
 import type { ClientBase } from "pg";
 import { oidOf } from "../policy/read-table";
 import type { CapturePlan } from "../policy/table-policy";
 import { listAuditedTables, rootOf } from "./audited-tables";
 import { installFunctions, isInstalled } from "./install-functions";
 import { restoreFunctions } from "./restore-functions";
-import { removeTable, setPolicy, updateTable, writeFunctions } from "./update-table";
+import { removeTable, setPolicies, updateTable, writeFunctions } from "./update-table";
 
 /**
  * Installs this version's functions, and the capture of every table that is new or whose policy has changed.
  * Audited tables that the plan does not name keep their policies. A start that has nothing to change locks
  * nothing. Call it in a capture transaction. Returns the faults that it mended on the way.
  */
-export async function installCapture(owner: ClientBase, plan: CapturePlan): Promise<string[]> {
+export async function installCapture(
+  owner: ClientBase,
+  /** Planning needs the functions. */
+  makePlan: () => Promise<CapturePlan>,
+): Promise<{ plan: CapturePlan; faults: string[] }> {
   const listed = await listAuditedTables(owner);
   const faults: string[] = [];
   if (await isInstalled(owner)) faults.push(...(await restoreFunctions(owner)));
@@ -22,12 +25,10 @@ export async function installCapture(owner: ClientBase, plan: CapturePlan): Prom
       if (installed && !droppedAt) await writeFunctions(owner, id, policy, installed);
   }
 
-  for (const policy of plan.tables) {
-    const own = listed.find(({ name }) => name === policy.table);
-    const isSame =
-      own?.installed && isDeepStrictEqual(own.policy, JSON.parse(JSON.stringify(policy)));
-    if (!isSame) faults.push(...(await setPolicy(owner, policy)));
-  }
+  const plan = await makePlan();
+  const planned = await setPolicies(owner, plan.tables);
+  faults.push(...planned.faults);
+  for (const audited of planned.bare) faults.push(...(await updateTable(owner, audited)));
   const unplanned = listed.filter(({ name }) => !plan.tables.some(({ table }) => table === name));
   // Those that inherit come first, or their parent would take them for new.
   unplanned.sort(
@@ -38,7 +39,7 @@ export async function installCapture(owner: ClientBase, plan: CapturePlan): Prom
     const isRetired =
       plan.exempt.includes(name) || (!rootOf(policy) && !(await oidOf(owner, name)));
     if (isRetired) await removeTable(owner, id);
-    else if (!installed) faults.push(...(await updateTable(owner, audited)));
+    else if (!installed && !policy.fallback) faults.push(...(await updateTable(owner, audited)));
   }
-  return faults;
+  return { plan, faults };
 }

@@ -13,6 +13,8 @@ const TRAIL_TRIGGERS = [
   ["trailbook_audit.entries", "trailbook_amended"],
   ["trailbook_audit.entries", "trailbook_purged"],
   ["trailbook_audit.pending_links", "trailbook_record_links"],
+  ["trailbook_audit.pending_rows", "trailbook_record_rows"],
+  ["trailbook_audit.departed", "trailbook_forget"],
 ] as const;
 
 /** The digests of definitions that this process has compared with the source, so that it need not again. */

@@ -7,7 +7,7 @@ import {
   findObstacles,
   oidOf,
   readTable,
-  type Relation,
+  type TablePart,
   type TableFacts,
 } from "../policy/read-table";
 import type { TablePolicy } from "../policy/table-policy";
@@ -36,7 +36,7 @@ export interface Review {
   changes?: SchemaChanges;
   triggersToWrite: { table: string; trigger: CaptureTrigger }[];
   /** Tables that inherit from it and have no capture. */
-  bareChildren: Relation[];
+  bareChildren: TablePart[];
   isUpToDate: boolean;
 }
 
@@ -61,10 +61,10 @@ async function policyNow(
   facts: TableFacts,
   isReplaced: boolean,
 ): Promise<TablePolicy> {
-  if (!("type" in policy) || !policy.attached) return { ...policy, table: facts.table };
+  if (!policy.attached) return { ...policy, table: facts.table };
   if (isReplaced) return updatePolicy(policy, facts);
   const { rows } = await owner.query<{ policy: typeof policy }>(
-    "select trailbook_audit.follow_renames($1, $2::oid) as policy",
+    "select trailbook_audit.follow_renames($1, $2::oid) - 'present_name' as policy",
     [policy, facts.oid],
   );
   return updatePolicy(rows[0]?.policy ?? policy, facts);
@@ -126,6 +126,8 @@ async function reviewTriggers(
 
 function findProblems(policy: TablePolicy, facts: TableFacts): string[] {
   if (!("type" in policy) || rootOf(policy) !== facts.table) return [];
+  // A table of trailbook.json is planned anew when it changes.
+  if (policy.fallback) return findObstacles(facts);
   const has = (column: string): boolean => facts.columns.some(({ name }) => name === column);
   const hasItsKey = isDeepStrictEqual(
     facts.key.filter((name) => name !== policy.tenant),

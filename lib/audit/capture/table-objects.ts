@@ -2,11 +2,8 @@
 
 import { isDeepStrictEqual } from "node:util";
 import { escapeLiteral, type ClientBase } from "pg";
-import {
-  CAPTURE_SCHEMA,
-  type CaptureFunction,
-  type CaptureTrigger,
-} from "./generate/generate-capture";
+import type { CaptureFunction, CaptureTrigger } from "./generate/generate-capture";
+import { CAPTURE_SCHEMA } from "./generate/identity";
 
 const FUNCTIONS_OF = `pg_proc where pronamespace = to_regnamespace('${CAPTURE_SCHEMA}') and proname ~ ('_' || $1::int || '$')`;
 
@@ -27,18 +24,17 @@ export async function findChangedFunctions(
   id: number,
   wanted: CaptureFunction[],
 ): Promise<{ wanted: CaptureFunction; isMissing: boolean }[]> {
-  const { rows } = await owner.query<
-    Pick<CaptureFunction, "name" | "body" | "settings"> & { isUsable: boolean }
-  >(
-    `select proname as name, prosrc as body, proconfig as settings,
-       prosecdef and not proisstrict and provolatile = 'v' and has_function_privilege('public', oid, 'execute') as "isUsable"
+  const { rows } = await owner.query<{ name: string }>(
+    `select proname as name, prosrc as body, coalesce(proconfig, '{}') as settings,
+       prosecdef and has_function_privilege('public', oid, 'execute') as "isEntryPoint",
+       not proisstrict and provolatile = 'v' as "isAlwaysRun"
      from ${FUNCTIONS_OF}`,
     [id],
   );
   return wanted.flatMap((each) => {
-    const { name, body, settings } = each;
+    const { name, body, settings, isEntryPoint } = each;
     const found = rows.find((row) => row.name === name);
-    return isDeepStrictEqual(found, { name, body, settings, isUsable: true })
+    return isDeepStrictEqual(found, { name, body, settings, isEntryPoint, isAlwaysRun: true })
       ? []
       : { wanted: each, isMissing: !found };
   });
@@ -47,21 +43,26 @@ export async function findChangedFunctions(
 /** It takes no lock on the table. */
 export async function writeFunction(
   owner: ClientBase,
-  { name, parameters, returns, settings, body }: CaptureFunction,
+  { name, parameters, returns, isEntryPoint, settings, body }: CaptureFunction,
 ): Promise<void> {
   const signature = `${CAPTURE_SCHEMA}.${name}(${parameters})`;
   await owner.query(
-    `create or replace function ${signature} returns ${returns} language plpgsql security definer
-     ${settings.map((setting) => `set ${setting}`).join(" ")} as ${escapeLiteral(body)};
-     grant execute on function ${signature} to public`,
+    `set local check_function_bodies = off;
+     create or replace function ${signature} returns ${returns} language plpgsql
+     security ${isEntryPoint ? "definer" : "invoker"} ${settings.map((setting) => `set ${setting}`).join(" ")} as ${escapeLiteral(body)};
+     ${isEntryPoint ? `grant execute on function ${signature} to` : `revoke execute on function ${signature} from`} public`,
   );
 }
 
-/** Their triggers go with them, wherever those are. */
-export async function dropFunctions(owner: ClientBase, id: number): Promise<void> {
+/** Their triggers go with them, wherever those are. Those that other tables' functions call can stay. */
+export async function dropFunctions(
+  owner: ClientBase,
+  id: number,
+  { keepLookups = false } = {},
+): Promise<void> {
   const { rows } = await owner.query<{ signature: string }>(
-    `select oid::regprocedure::text as signature from ${FUNCTIONS_OF}`,
-    [id],
+    `select oid::regprocedure::text as signature from ${FUNCTIONS_OF} and (prosecdef or not $2)`,
+    [id, keepLookups],
   );
   if (rows.length > 0)
     await owner.query(`drop function ${rows.map(({ signature }) => signature).join(", ")} cascade`);

@@ -3,8 +3,9 @@
 
 import type { ClientBase } from "pg";
 import { childPolicy } from "../policy/choose-policy";
-import { readTable, type TableFacts } from "../policy/read-table";
-import type { TablePolicy } from "../policy/table-policy";
+import { oidOf, readTable, type TableFacts } from "../policy/read-table";
+import { connectPolicies, type TablePolicy } from "../policy/table-policy";
+import { canonicalJson } from "../shared/canonical-json";
 import {
   addAuditedTable,
   listAuditedTables,
@@ -13,7 +14,7 @@ import {
   type AuditedTable,
 } from "./audited-tables";
 import { generateFunctions, generateTriggers } from "./generate/generate-capture";
-import type { TableShape } from "./generate/quick-path";
+import type { TableShape } from "./generate/identity";
 import { reviewTable, shapeOf, type Review } from "./review-table";
 import {
   dropFunctions,
@@ -65,7 +66,7 @@ async function noteDropped(
 ): Promise<void> {
   await recordCaptureEvent(owner, "table.dropped", { policy, since });
   if ((rootOf(policy) ?? name) !== name) return removeTable(owner, id);
-  await dropFunctions(owner, id);
+  await dropFunctions(owner, id, { keepLookups: true });
   await owner.query(
     "update trailbook_audit.audited_tables set dropped_at = now(), fault = null where id = $1",
     [id],
@@ -111,4 +112,36 @@ export async function updateTable(
 export async function setPolicy(owner: ClientBase, policy: TablePolicy): Promise<string[]> {
   const listed = (await listAuditedTables(owner)).find(({ name }) => name === policy.table);
   return updateTable(owner, listed ?? (await addAuditedTable(owner, policy)), policy);
+}
+
+/**
+ * Gives policies that refer to each other to their tables. Those that are new to capture are listed and get
+ * their functions, and are returned: `updateTable` gives each its triggers.
+ */
+export async function setPolicies(
+  owner: ClientBase,
+  policies: TablePolicy[],
+): Promise<{ faults: string[]; bare: AuditedTable[] }> {
+  const listed = new Map(
+    (await listAuditedTables(owner)).map((audited) => [audited.name, audited]),
+  );
+  for (const policy of policies)
+    if (!listed.has(policy.table)) listed.set(policy.table, await addAuditedTable(owner, policy));
+  const ids = new Map([...listed].map(([name, { id }]) => [name, id]));
+  const result: { faults: string[]; bare: AuditedTable[] } = { faults: [], bare: [] };
+  for (const policy of connectPolicies(policies, ids)) {
+    const audited = listed.get(policy.table) as AuditedTable;
+    if (!audited.installed) {
+      const facts = await readTable(owner, await oidOf(owner, policy.table));
+      if (facts) await writeFunctions(owner, audited.id, policy, facts);
+      await owner.query("update trailbook_audit.audited_tables set policy = $2 where id = $1", [
+        audited.id,
+        policy,
+      ]);
+      result.bare.push({ ...audited, policy });
+    } else if (audited.dropped_at || canonicalJson(audited.policy) !== canonicalJson(policy)) {
+      result.faults.push(...(await updateTable(owner, audited, policy)));
+    }
+  }
+  return result;
 }

@@ -1,5 +1,6 @@
 import type { Entry } from "../entry";
-import { ATTACHED_MODULE } from "../shared/attached-module";
+import { applicationPhrase, placedRecord } from "./application-phrase";
+import { isAttachedModule } from "../shared/attached-module";
 import { columnWords, diffList, newText, oldText } from "./changes";
 import { countOf, listOf, toWords, typeLabel, typeWords } from "./words";
 import { schemaChangeWords } from "./schema-change";
@@ -112,6 +113,8 @@ const PHRASES = new Map<string, Phrase>(
         : "restored audit triggers that had been dropped, disabled or altered",
     "table.schema_changed": ({ metadata }, record) =>
       `noticed that ${record} ${schemaChangeWords(metadata.details)}`,
+    "table.policy_changed": (_, record) => `changed what is recorded of ${record}`,
+    "table.left_out": (_, record) => `left ${record} out of the audit`,
     "table.dropped": (_, record) => `noticed that ${record} was dropped`,
     "table.truncated": (_, record) => `emptied ${record}, whose rows could not be recorded`,
   } satisfies Record<string, Phrase>),
@@ -129,13 +132,18 @@ export function summarize(entry: Facts): string {
       entry.action === "updated" ? updated(entry, record) : `${toWords(entry.action)} ${record}`;
     return `${actorName(entry)} ${phrase} (reported by ${entry.metadata.details?.key_name ?? "another service"})`;
   }
+  const isApplications = isAttachedModule(entry.module);
   const phrase =
     // An application's own table of invites or of retention is not Trailbook's.
-    (entry.module === ATTACHED_MODULE ? undefined : PHRASES.get(entry.event)) ??
+    (isApplications ? undefined : PHRASES.get(entry.event)) ??
     PHRASES.get(entry.action) ??
-    (entry.operation === "link" ? listChanged : () => `${toWords(entry.action)} ${record}`);
+    (entry.operation === "link"
+      ? listChanged
+      : (_: Facts, words: string) => `${toWords(entry.action)} ${words}`);
   const actor = entry.impersonator_name
     ? `${entry.impersonator_name}, acting as ${actorName(entry)},`
     : actorName(entry);
-  return `${actor} ${phrase(entry, record)}`;
+  if (!isApplications) return `${actor} ${phrase(entry, record)}`;
+  const placed = entry.operation === "link" ? undefined : placedRecord(entry);
+  return `${actor} ${applicationPhrase(entry, record) ?? phrase(entry, placed ?? record)}`;
 }

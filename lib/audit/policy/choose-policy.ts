@@ -1,25 +1,9 @@
 import { ATTACHED_MODULE } from "../shared/attached-module";
+import { BOOKKEEPING, NAME_GUESSES, squeezed } from "./column-names";
 import { keepRules, splitPath } from "./keep-rules";
 import type { TableFacts } from "./read-table";
-import type { Attachment, RowTablePolicy } from "./table-policy";
+import type { Attachment, RowTablePolicy, TablePolicy } from "./table-policy";
 import { AttachError } from "./describe-table";
-
-const NAME_GUESSES = [
-  "name",
-  "fullname",
-  "displayname",
-  "title",
-  "label",
-  "subject",
-  "username",
-  "email",
-  "number",
-  "code",
-  "slug",
-  "sku",
-  "reference",
-];
-const BOOKKEEPING = /^(created|updated|modified|inserted)(at|on|by(id)?)$|^lockversion$/;
 
 export interface AttachOptions {
   /** One of these two. */
@@ -34,13 +18,11 @@ export interface AttachOptions {
   keep?: string[];
 }
 
-const squeezed = (name: string): string => name.toLowerCase().replace(/[^a-z]/g, "");
-
 function keyOf({ key }: TableFacts, tenant: string | undefined): string[] {
   return key.length > 1 ? key.filter((name) => name !== tenant) : key;
 }
 
-function guessSecrets({ columns, key }: TableFacts): string[] {
+export function guessSecrets({ columns, key }: TableFacts): string[] {
   // As a key, token_id or commit_hash only tells rows apart, whereas a token is the secret itself.
   const isIdentifier = (name: string): boolean =>
     key.includes(name) && /(id|hash)$/.test(squeezed(name));
@@ -53,7 +35,7 @@ function secretRules(names: string[]): RowTablePolicy["rules"] {
   return Object.fromEntries(names.map((name) => [name, { secret: true }]));
 }
 
-function numbersOf({ oid, columns }: TableFacts): Pick<Attachment, "oid" | "numbers"> {
+export function numbersOf({ oid, columns }: TableFacts): Pick<Attachment, "oid" | "numbers"> {
   return { oid, numbers: Object.fromEntries(columns.map(({ name, number }) => [name, number])) };
 }
 
@@ -131,32 +113,41 @@ export function choosePolicy(
 }
 
 /** An attached table's policy, whose renamed columns have been followed, for the table as it is now. */
-export function updatePolicy(policy: RowTablePolicy, facts: TableFacts): RowTablePolicy {
+export function updatePolicy<Policy extends TablePolicy>(
+  policy: Policy,
+  facts: TableFacts,
+): Policy {
   if (!policy.attached) return policy;
   const isRoot = policy.attached.root === policy.table;
-  const rules = { ...secretRules(guessSecrets(facts)), ...policy.rules };
-  const primaryKey = keyOf(facts, policy.tenant);
-  const isUsable =
-    isRoot &&
-    primaryKey.length > 0 &&
-    primaryKey.every((name) => !("secret" in (rules[name] ?? {})));
-  const key = isUsable ? primaryKey : policy.key;
   const formerNames = [...(policy.attached.formerNames ?? []), policy.table].filter(
     (name) => name !== facts.table,
   );
-  return {
+  const placed = {
     ...policy,
     table: facts.table,
     model: isRoot ? facts.bareName : policy.model,
-    key,
-    columns: facts.columns.map(({ name }) => name),
-    ignored: policy.ignored.filter((name) => !key.includes(name)),
-    rules,
     attached: {
       root: isRoot ? facts.table : policy.attached.root,
       ...numbersOf(facts),
       ...(formerNames.length > 0 && { formerNames }),
     },
+  };
+  if (!("type" in policy)) return placed;
+  const columns = facts.columns.map(({ name }) => name);
+  // For a table of trailbook.json, the guesses are the file's.
+  if (policy.fallback) return { ...placed, columns };
+
+  const rules = { ...secretRules(guessSecrets(facts)), ...policy.rules };
+  const primaryKey = keyOf(facts, policy.tenant);
+  const isUsable =
+    isRoot && primaryKey.length > 0 && primaryKey.every((name) => !rules[name]?.secret);
+  const key = isUsable ? primaryKey : policy.key;
+  return {
+    ...placed,
+    key,
+    columns,
+    ignored: policy.ignored.filter((name) => !key.includes(name)),
+    rules,
   };
 }
 

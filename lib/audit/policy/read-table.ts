@@ -18,7 +18,7 @@ export interface Column {
   looksSecret: boolean;
 }
 
-export interface Relation {
+export interface TablePart {
   oid: number;
   /** Quoted, with its schema. */
   table: string;
@@ -28,7 +28,7 @@ export interface Relation {
   isOurs: boolean;
 }
 
-export interface TableFacts extends Relation {
+export interface TableFacts extends TablePart {
   schema: string;
   bareName: string;
   typeOid: number;
@@ -39,13 +39,13 @@ export interface TableFacts extends Relation {
   /** The primary key; empty if there is none. */
   key: string[];
   /** At every level. */
-  partitions: Relation[];
+  partitions: TablePart[];
   /** The tables that inherit from it, at every level. */
-  children: Relation[];
+  children: TablePart[];
 }
 
 type Row = Omit<TableFacts, "table" | "partitions" | "children"> & {
-  descendants: (Omit<Relation, "table"> & { schema: string; bareName: string })[];
+  descendants: (Omit<TablePart, "table"> & { schema: string; bareName: string })[];
 };
 
 const COLUMNS = `
@@ -76,31 +76,39 @@ const DESCENDANTS = `
     where relpersistence <> 't'
   ) found`;
 
-/** Undefined if there is no such table. */
-export async function readTable(
+export async function readTables(
   owner: ClientBase,
-  oid: number | null,
-): Promise<TableFacts | undefined> {
+  oids: (number | null)[],
+): Promise<TableFacts[]> {
   const { rows } = await owner.query<Row>(
     `select main.oid, nspname as schema, relname as "bareName", relkind::text as kind, reltype as "typeOid",
        relispartition as "isPartition", pg_has_role(relowner, 'usage') as "isOurs",
        row_security_active(main.oid) as "hidesRows",
        (${COLUMNS}) as columns, array(${KEY}) as key, (${DESCENDANTS}) as descendants
-     from pg_class main join pg_namespace on pg_namespace.oid = relnamespace where main.oid = $1`,
-    [oid],
+     from pg_class main join pg_namespace on pg_namespace.oid = relnamespace where main.oid = any($1)
+     order by nspname <> 'public', nspname, relname`,
+    [oids],
   );
-  if (!rows[0]) return undefined;
-  const { descendants, ...facts } = rows[0];
-  const below = descendants.map(({ schema, bareName, ...rest }) => ({
-    ...rest,
-    table: qualifiedName(schema, bareName),
-  }));
-  return {
-    ...facts,
-    table: qualifiedName(facts.schema, facts.bareName),
-    partitions: facts.kind === "p" ? below : [],
-    children: facts.kind === "p" ? [] : below,
-  };
+  return rows.map(({ descendants, ...facts }) => {
+    const below = descendants.map(({ schema, bareName, ...rest }) => ({
+      ...rest,
+      table: qualifiedName(schema, bareName),
+    }));
+    return {
+      ...facts,
+      table: qualifiedName(facts.schema, facts.bareName),
+      partitions: facts.kind === "p" ? below : [],
+      children: facts.kind === "p" ? [] : below,
+    };
+  });
+}
+
+/** Undefined if there is no such table. */
+export async function readTable(
+  owner: ClientBase,
+  oid: number | null,
+): Promise<TableFacts | undefined> {
+  return (await readTables(owner, [oid]))[0];
 }
 
 export async function oidOf(owner: ClientBase, table: string): Promise<number | null> {

@@ -1,5 +1,5 @@
 import type { ClientBase } from "pg";
-import { ATTACHED_MODULE } from "../shared/attached-module";
+import { isAttachedModule } from "../shared/attached-module";
 import { findSharedType, findSources, sourceOf } from "../read/filter/source";
 import { QueryError } from "../shared/query-error";
 import type { Person, SourceLimit } from "./person";
@@ -32,7 +32,7 @@ export async function chooseSource(
     }
     return source && { source, ownModules };
   }
-  const isInBoth = own.length > 0 && records.some(({ module }) => module === ATTACHED_MODULE);
+  const isInBoth = own.length > 0 && records.some(({ module }) => isAttachedModule(module));
   if (!isInBoth && !(await findSharedType(database, "user"))) return undefined;
   const isOwnUser = own.some((record) => record.type === "user");
   return { source: isOwnUser ? "trailbook" : "application", ownModules };

@@ -71,11 +71,11 @@ async function isHidden(
 ): Promise<boolean> {
   const [column = ""] = path;
   const rule = Object.hasOwn(rules, column) ? rules[column] : undefined;
-  if (ignored.includes(column) || (rule && "secret" in rule)) return true;
-  const kept = rule && "keep_paths" in rule ? rule.keep_paths.map(fieldPath) : [];
+  if (ignored.includes(column) || rule?.secret) return true;
+  const kept = rule?.keep_paths?.map(fieldPath) ?? [];
   const overlaps = (other: string[]): boolean =>
     other.every((part, depth) => part === (path[depth] ?? part));
-  if ((rule && "keep" in rule) || kept.some(overlaps)) return false;
+  if (rule?.keep || kept.some(overlaps)) return false;
   const { rows } = await owner.query(
     `select from unnest($1::text[]) name where trailbook_audit.is_secret(name, '"text"')`,
     [path],

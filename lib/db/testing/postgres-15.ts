@@ -38,9 +38,9 @@ async function binFolder() {
 }
 
 /** A throwaway server of the oldest supported version. `url` is a superuser's. */
-export async function startPostgres15(settings = {}) {
+export async function startPostgres15(settings: Record<string, string> = {}) {
   const bin = await binFolder();
-  const launcher = { ...(await findLauncher()), program: (name) => path.join(bin, name) };
+  const launcher = { ...(await findLauncher()), program: (name: string) => path.join(bin, name) };
   const folder = await mkdtemp(path.join(tmpdir(), "trailbook-15-"));
   // Version 15 leaves its folder and comes back by its path, as an account that may not be ours.
   await chmod(folder, 0o755);

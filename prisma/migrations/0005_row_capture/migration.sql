@@ -22,6 +22,47 @@ create unlogged table trailbook_audit.pending_moves (
   primary key (transaction_id, place)
 );
 
+-- What a row's entry needs to know of a record. It is unsettled while its tenant is unknown only because
+-- a row on the way there is missing.
+create type trailbook_audit.found_record as (organization text, id text, name text, workspace text, is_unsettled boolean);
+
+-- Records that the running transaction has deleted, by a digest of how they are looked up.
+create unlogged table trailbook_audit.departed (
+  transaction_id xid8 not null default pg_current_xact_id(),
+  digest uuid,
+  record trailbook_audit.found_record,
+  is_first boolean not null,
+  primary key (transaction_id, digest)
+);
+
+-- Changes that are recorded as their transaction commits.
+create unlogged table trailbook_audit.pending_rows (
+  transaction_id xid8 not null default pg_current_xact_id(),
+  position bigint generated always as identity,
+  policy jsonb not null,
+  old_row jsonb,
+  new_row jsonb,
+  context jsonb not null,
+  moment timestamptz not null,
+  -- For a deleted link, a digest of its ends.
+  link text,
+  primary key (transaction_id, position)
+);
+create index on trailbook_audit.pending_rows (transaction_id, link) where link is not null;
+
+-- References are now declared as relations, and Trailbook's own tables get theirs as it starts. A table
+-- that it no longer declares stays audited, as plain rows.
+update trailbook_audit.audited_tables set policy = case
+  when policy ? 'list' then jsonb_build_object(
+    'table', name, 'model', policy -> 'list', 'type', policy -> 'list', 'module', policy -> 'owner' -> 'module',
+    'tenant', policy -> 'tenant', 'key', jsonb_build_array(policy -> 'owner_column', policy -> 'item_column'),
+    'columns', '[]'::jsonb, 'ignored', jsonb_build_array(policy -> 'tenant'), 'rules', '{}'::jsonb
+  )
+  else policy - '{parents,audience}'::text[] || jsonb_build_object('rules', (
+    select coalesce(jsonb_object_agg(key, value), '{}') from jsonb_each(policy -> 'rules') where not value ? 'references'
+  ))
+end where not policy ? 'attached';
+
 -- A partition now gets its triggers from its parent.
 delete from trailbook_audit.audited_tables where policy -> 'attached' ->> 'root' <> name;
 
@@ -53,7 +94,9 @@ begin
     select oid::regprocedure from pg_proc where pronamespace = 'trailbook_audit'::regnamespace and proname ~ (
       '^(capture_rows|capture_links|capture_update_\w+|row_entries|record_update|typed_change|text_change|draft_for|'
       'needs_general_capture|check_truncate|precede_deletion|row_parents|add_audience|diff_rows|diff_column|'
-      'diff_values|value_change|keep_value|clean_value|is_secret_member|looks_secret|refuse_other_organization)$'
+      'diff_values|value_change|keep_value|clean_value|is_secret_member|looks_secret|refuse_other_organization|'
+      'latest_entry|read_record|record_name|record_id|composite_id|organization_of|make_link|linked_items|name_items|'
+      'link_entry|take_pending_links|record_links)$'
     )
   loop
     execute format('drop function if exists %s cascade', old);

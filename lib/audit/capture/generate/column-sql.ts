@@ -7,7 +7,7 @@ import type { Rule } from "../../policy/table-policy";
 
 export type Operation = "insert" | "update" | "delete";
 
-type Side = "old" | "new";
+export type Side = "old" | "new";
 
 export const SIDES: Record<Operation, Side[]> = {
   insert: ["new"],
@@ -27,6 +27,10 @@ interface PlainType {
   /** Whether `::text` gives what JSON would. */
   readsAsText?: boolean;
 }
+
+export const jsonLiteral = (value: object): string => escapeLiteral(JSON.stringify(value));
+
+export const indent = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
 const toJson = (value: string): string => `to_json(${value})::text`;
 const TEXT: PlainType = { json: toJson, content: (value) => value, readsAsText: true };
@@ -63,7 +67,14 @@ const PLAIN_TYPES: Record<string, PlainType> = {
   timestamptz: { json: toJson },
 };
 
+const UTC_TIME: PlainType = {
+  json: (value) => `left(${toJson(value)}, -1) || '+00:00"'`,
+  isOdd: (value) => `${value} not between '0001-01-01' and '9999-12-31'`,
+};
+
 const plainTypeOf = ({ baseType }: Column): PlainType | undefined => PLAIN_TYPES[baseType ?? ""];
+
+export const readsAsText = (column: Column): boolean => plainTypeOf(column)?.readsAsText ?? false;
 
 export const isPlainType = (column: Column): boolean => plainTypeOf(column) !== undefined;
 
@@ -98,26 +109,42 @@ export type ChangeSql =
       changes: string;
     };
 
+/** For a reference: the arguments by which `name_for` gives each side's name. */
+export interface Labels {
+  old: string;
+  new: string;
+  readers: string;
+}
+
 function throughDiffColumn(
   column: Column,
-  rule: Rule | undefined,
+  rule: Rule,
   operation: Operation,
+  labels?: Labels,
 ): ChangeSql {
   const values = (["old", "new"] as const).map((side) =>
     SIDES[operation].includes(side) ? `to_jsonb(${valueOf(side, column)})` : "null",
   );
-  const ruleSql = rule ? escapeLiteral(JSON.stringify(rule)) : "null";
+  const named = labels
+    ? ` || trailbook_audit.labels(${labels.old}, ${labels.new}, ${labels.readers})`
+    : "";
   return {
-    changes: `trailbook_audit.diff_column(${ruleSql}, organization, ${escapeLiteral(column.name)}, '${OPS[operation]}', ${values.join(", ")})`,
+    changes: `trailbook_audit.diff_column(${jsonLiteral(rule)}${named}, ${escapeLiteral(column.name)}, '${OPS[operation]}', ${values.join(", ")})`,
   };
 }
 
-export function changeSql(column: Column, rule: Rule | undefined, operation: Operation): ChangeSql {
-  const type = plainTypeOf(column);
-  const [isSecret, isKept] = [rule && "secret" in rule, rule && "keep" in rule];
-  const target = rule && "references" in rule ? rule.references : undefined;
-  const isPlain = isSecret || isKept || ((!rule || target) && !column.hasSecretName);
-  if (!type || !isPlain) return throughDiffColumn(column, rule, operation);
+export function changeSql(
+  column: Column,
+  rule: Rule,
+  operation: Operation,
+  labels?: Labels,
+): ChangeSql {
+  const type = rule.utc && column.baseType === "timestamp" ? UTC_TIME : plainTypeOf(column);
+  const isSecret = rule.secret ?? false;
+  const isPlain =
+    isSecret ||
+    (!rule.bulky && !rule.flattened && !rule.keep_paths && (rule.keep || !column.hasSecretName));
+  if (!type || !isPlain) return throughDiffColumn(column, rule, operation, labels);
 
   const sides = SIDES[operation];
   const member = (side: Side): string[] => {
@@ -125,10 +152,13 @@ export function changeSql(column: Column, rule: Rule | undefined, operation: Ope
     const json = isSecret
       ? `case when ${value} is not null then '"[redacted]"' end`
       : type.json(value);
-    const label =
-      target &&
-      `',"${side}_label":' || ${toJson(`trailbook_audit.record_name(${escapeLiteral(JSON.stringify(target))}, organization, ${textOf(side, column)})`)}`;
-    return [`',"${side}_value":'`, `coalesce(${json}, 'null')`, ...(label ? [label] : [])];
+    const name =
+      labels && !isSecret && `trailbook_audit.name_for(${labels[side]}, ${labels.readers})`;
+    return [
+      `',"${side}_value":'`,
+      `coalesce(${json}, 'null')`,
+      ...(name ? [`',"${side}_label":' || ${toJson(name)}`] : []),
+    ];
   };
   const fixed = {
     field: column.name.replace(/[\\.]/g, "\\$&"),

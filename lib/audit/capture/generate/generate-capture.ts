@@ -5,17 +5,19 @@
 // may have changed the row again. So WHEN does the work and returns false, and nothing is queued.
 
 import { escapeLiteral } from "pg";
-import type { TablePolicy } from "../../policy/table-policy";
+import type { RowTablePolicy, TablePolicy } from "../../policy/table-policy";
 import { canonicalJson } from "../../shared/canonical-json";
-import { isPlainType, SIDES, type Operation } from "./column-sql";
-import { indent, QUICK_VARIABLES, quickPath, type TableShape } from "./quick-path";
-
-export const CAPTURE_SCHEMA = "trailbook_capture";
+import { indent, isPlainType, jsonLiteral, SIDES, type Operation } from "./column-sql";
+import { CAPTURE_SCHEMA, identityVariables, type TableShape } from "./identity";
+import { quickLookup } from "./quick-lookup";
+import { QUICK_VARIABLES, quickPath } from "./quick-path";
 
 export interface CaptureFunction {
   name: string;
   parameters: string;
   returns: string;
+  /** A trigger calls it with the writer's rights, so anyone may, and it takes the owner's. */
+  isEntryPoint: boolean;
   /** As `pg_proc.proconfig` lists them. */
   settings: string[];
   body: string;
@@ -100,40 +102,63 @@ function rowFunction(
       .map(([parameter]) => parameter)
       .join(", "),
     returns: "boolean",
+    isEntryPoint: true,
     settings: settingsFor(shape),
-    body: block(QUICK_VARIABLES, [
+    body: block("type" in policy ? [...identityVariables(policy), ...QUICK_VARIABLES] : [], [
       "if trailbook_audit.can_call_capture() then",
       "  return true;",
       "end if;",
       ...(shape.kind === "p" ? partitionSteps(operation, policyNow) : []),
-      ...("type" in policy ? quickPath(policy, shape, operation) : []),
+      ...("type" in policy ? quickPath(id, policy, shape, operation) : []),
       `perform trailbook_audit.record_rows(${policyNow}, ${rows.join(", ")});`,
       "return false;",
     ]),
   };
 }
 
-/** The policy under the names that the table's columns have at the time of the write. */
+/** The policy under the names that the table's columns have at the time of the write. A lookup has no row type. */
 function policyFunction(
   id: number,
   policy: TablePolicy,
   { oid, typeOid }: TableShape,
 ): CaptureFunction {
-  const literal = escapeLiteral(JSON.stringify(policy));
+  const literal = jsonLiteral({ ...policy, id });
+  const renamed = `select tgrelid from pg_trigger where tgrelid = ${oid} and tgfoid = to_regproc('${CAPTURE_SCHEMA}.trigger_${id}') limit 1`;
   return {
     name: `policy_${id}`,
     parameters: "row_type regtype",
     returns: "jsonb",
-    settings: [SEARCH_PATH],
+    isEntryPoint: false,
+    settings: [],
     body: block(
       [],
       [
         `if row_type::oid = ${typeOid} then`,
         `  return trailbook_audit.follow_renames(${literal}, '${oid}'::regclass);`,
         "end if;",
-        `return trailbook_audit.follow_renames(${literal}, to_regclass(row_type::text));`,
+        `return trailbook_audit.follow_renames(${literal}, coalesce(to_regclass(coalesce(row_type::text, ${escapeLiteral(policy.table)})), (${renamed})));`,
       ],
     ),
+  };
+}
+
+/** How other tables' functions find its records. */
+function lookupFunction(id: number, policy: RowTablePolicy, shape: TableShape): CaptureFunction {
+  const body = block(
+    ["new_row record;", ...identityVariables(policy)],
+    [
+      ...quickLookup(id, policy, shape),
+      `return trailbook_audit.find_record(${CAPTURE_SCHEMA}.policy_${id}(null), lookup, given);`,
+    ],
+  );
+  return {
+    name: `find_${id}`,
+    parameters: "lookup text, given text[]",
+    returns: "trailbook_audit.found_record",
+    isEntryPoint: false,
+    settings: [],
+    // The table may have a column with a variable's name.
+    body: `\n#variable_conflict use_variable${body}`,
   };
 }
 
@@ -143,6 +168,7 @@ function triggerFunction(id: number, { table }: TablePolicy, { oid }: TableShape
     name: `trigger_${id}`,
     parameters: "",
     returns: "trigger",
+    isEntryPoint: true,
     settings: [SEARCH_PATH],
     body: block(
       ["audited regclass;", "policy jsonb;", "moved jsonb;"],
@@ -175,6 +201,7 @@ function noteUpdateFunction(id: number): CaptureFunction {
     name: `note_update_${id}`,
     parameters: "partition oid, place tid",
     returns: "boolean",
+    isEntryPoint: true,
     settings: [SEARCH_PATH],
     body: block([], [`return set_config(${UPDATING}, concat(partition, place), true) is null;`]),
   };
@@ -191,6 +218,7 @@ export function generateFunctions(
     policyFunction(id, policy, shape),
     ...OPERATIONS.map((operation) => rowFunction(id, policy, shape, operation)),
     triggerFunction(id, policy, shape),
+    ...("type" in policy && policy.lookups ? [lookupFunction(id, policy, shape)] : []),
     ...(shape.kind === "p" ? [noteUpdateFunction(id)] : []),
   ];
 }

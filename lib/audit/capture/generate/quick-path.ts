@@ -2,32 +2,35 @@
 // Any other falls through to record_rows: one with a long text, a secret in a text or a changed key, and
 // every row once the table has been altered.
 
-import { createHash } from "node:crypto";
 import { escapeLiteral } from "pg";
-import type { Column, TableFacts } from "../../policy/read-table";
+import type { Column } from "../../policy/read-table";
 import type { RowTablePolicy } from "../../policy/table-policy";
 import {
   changeSql,
   differs,
+  indent,
   isPlainType,
+  jsonLiteral,
   SIDES,
   textOf,
   type ChangeSql,
   type Operation,
 } from "./column-sql";
-
-/** What of a table its functions depend on. */
-export type TableShape = Pick<TableFacts, "oid" | "typeOid" | "kind" | "columns">;
+import {
+  columnOf,
+  followSql,
+  identityColumns,
+  identitySql,
+  isIdentifying,
+  isUnaltered,
+  readersOf,
+  relatedOf,
+  type TableShape,
+} from "./identity";
 
 const MAX_ARGUMENTS = 100;
 /** No value within so many bytes has to be cut. */
 const MAX_PLAIN_BYTES = 10_000;
-
-/** As `trailbook_audit.shape_of` gives it. */
-function digestOf(columns: Column[]): string {
-  const list = columns.map(({ name, typeOid }) => `${name} ${typeOid}`);
-  return createHash("md5").update(list.join(",")).digest("hex");
-}
 
 /** Joins neighbouring literals, since each argument is work for every row. */
 function concat(pieces: string[]): string {
@@ -73,95 +76,148 @@ function collect(changes: ChangeSql[]): string[] {
   ].flat();
 }
 
-export function indent(lines: string[]): string[] {
-  return lines.map((line) => `  ${line}`);
-}
-
 export const QUICK_VARIABLES = [
-  "organization text;",
-  "record_id text;",
   "content text;",
-  "record_name text;",
   "changes jsonb := '[]';",
   "is_odd boolean := false;",
 ];
 
+const when = (condition: string, statements: string[]): string[] => [
+  `if ${condition} then`,
+  ...indent(statements),
+  "end if;",
+];
+
+/** An update follows a relation only as far as it must. */
+function followRelations(
+  { relations = [] }: RowTablePolicy,
+  shape: TableShape,
+  operation: Operation,
+): string[] {
+  return relations.flatMap((relation, index) => {
+    const follow = (side: "old" | "new"): string =>
+      `${relatedOf(side, index)} := ${followSql(relation, shape, side)};`;
+    if (operation !== "update") return SIDES[operation].map(follow);
+    const hasChanged = relation.columns
+      .flatMap((name) => columnOf(shape, name) ?? [])
+      .map(differs)
+      .join(" or ");
+    const [before, after] = [relatedOf("old", index), relatedOf("new", index)];
+    const isMove = `is_odd := is_odd or ${before}.organization is distinct from ${after}.organization or ${before}.is_unsettled is true;`;
+    return isIdentifying(relation) || relation.is_parent
+      ? [follow("new"), ...when(hasChanged, [follow("old"), ...(relation.is_path ? [isMove] : [])])]
+      : when(hasChanged, [follow("old"), follow("new")]);
+  });
+}
+
+function parentsSql(policy: RowTablePolicy, operation: Operation): string {
+  let parents = "null";
+  for (const [index, { is_parent: isParent, type }] of (policy.relations ?? []).entries()) {
+    const sides = SIDES[operation].map((side) => relatedOf(side, index)).join(", ");
+    if (isParent)
+      parents = `trailbook_audit.add_parents(${parents}, ${escapeLiteral(type)}, array[${sides}], ${readersOf(policy)})`;
+  }
+  const { audience, fallback } = policy;
+  return audience
+    ? `trailbook_audit.add_audience(${parents}, ${jsonLiteral({ audience, fallback })}, own.organization, own.id)`
+    : parents;
+}
+
+function diffSql(
+  policy: RowTablePolicy,
+  shape: TableShape,
+  operation: Operation,
+  recorded: Column[],
+): string[] {
+  const changeOf = (column: Column): ChangeSql => {
+    const index =
+      policy.relations?.findIndex(
+        ({ is_label: isLabel, columns }) => isLabel && columns.at(-1) === column.name,
+      ) ?? -1;
+    const labels = {
+      old: relatedOf("old", index),
+      new: relatedOf("new", index),
+      readers: readersOf(policy),
+    };
+    const rule = Object.hasOwn(policy.rules, column.name) ? policy.rules[column.name] : undefined;
+    return changeSql(column, rule ?? {}, operation, index < 0 ? undefined : labels);
+  };
+  if (operation !== "update") return collect(recorded.map(changeOf));
+  const decisive = new Set([
+    ...policy.key,
+    policy.tenant,
+    policy.soft_delete,
+    ...Object.values(policy.lookups ?? {}).flat(),
+  ]);
+  return [
+    `is_odd := is_odd or ${shape.columns
+      .filter(({ name }) => decisive.has(name))
+      .map(differs)
+      .join(" or ")};`,
+    ...recorded.flatMap((column) => when(differs(column), collect([changeOf(column)]))),
+  ];
+}
+
 export function quickPath(
+  id: number,
   policy: RowTablePolicy,
   shape: TableShape,
   operation: Operation,
 ): string[] {
-  const find = (name: string | undefined): Column | undefined =>
-    shape.columns.find((column) => column.name === name);
-  const ruleOf = (name = ""): RowTablePolicy["rules"][string] | undefined =>
-    Object.hasOwn(policy.rules, name) ? policy.rules[name] : undefined;
-  const key = policy.key.flatMap((name) => find(name) ?? []);
-  const [tenant, workspace] = [find(policy.tenant), find(policy.workspace)];
-  if (key.length < policy.key.length || (!tenant && !policy.organization)) return [];
-  const name = "secret" in (ruleOf(policy.name) ?? {}) ? undefined : find(policy.name);
+  const identifying = identityColumns(policy, shape);
+  const lookups = Object.entries(policy.lookups ?? {});
+  const linking = [
+    ...(policy.relations ?? []).flatMap(({ columns }) => columns),
+    ...lookups.flatMap(([, names]) => names),
+  ].map((name) => columnOf(shape, name));
+  if (
+    !identifying ||
+    !linking.every((column) => column !== undefined) ||
+    (policy.link && operation === "delete")
+  )
+    return [];
   const side = operation === "delete" ? "old" : "new";
-
   const recorded = shape.columns.filter(
-    (column) => !key.includes(column) && !policy.ignored.includes(column.name),
+    ({ name }) => !policy.key.includes(name) && !policy.ignored.includes(name),
   );
-  const changes = recorded.map((column) => changeSql(column, ruleOf(column.name), operation));
-  const keyParts = key.map((column) => textOf(side, column));
-  const identity = [
-    `organization := ${policy.organization ? escapeLiteral(policy.organization) : textOf(side, tenant)};`,
-    `record_id := ${key.length === 1 ? keyParts[0] : `concat_ws(':', ${keyParts.map((part) => `trailbook_audit.escape_part(${part}, ':')`).join(", ")})`};`,
-    ...(name ? [`record_name := ${textOf(side, name)};`] : []),
+  const work = [
+    ...followRelations(policy, shape, operation),
+    ...identitySql(policy, shape, side),
+    ...diffSql(policy, shape, operation, recorded),
   ];
-  const diff =
-    operation === "update"
-      ? [
-          `is_odd := ${[...key, ...(tenant ? [tenant] : [])].map(differs).join(" or ")};`,
-          ...recorded.flatMap((column, index) => [
-            `if ${differs(column)} then`,
-            ...indent(collect(changes.slice(index, index + 1))),
-            "end if;",
-          ]),
-        ]
-      : collect(changes);
   // A block that catches errors costs a subtransaction, and plain types raise none.
-  const mayFail = ![...recorded, ...key, tenant, name].every(
-    (column) => !column || isPlainType(column),
-  );
-  const work = mayFail
-    ? [
-        "begin",
-        ...indent([...identity, ...diff]),
-        "exception when others then",
-        "  is_odd := true;",
-        "end;",
-      ]
-    : [...identity, ...diff];
+  const mayFail = ![...recorded, ...identifying, ...linking].every(isPlainType);
 
-  const parentsOf = (of: "old" | "new"): string =>
-    SIDES[operation].includes(of)
-      ? `jsonb_build_object(${Object.keys(policy.parents ?? {}).map((column) => `${escapeLiteral(column)}, ${textOf(of, find(column))}`)})`
-      : "null";
-  const { module, type, model, parents, audience } = policy;
-  const json = (value: object): string => escapeLiteral(JSON.stringify(value));
-  const appendArguments = [
-    `${json({ module, type, model })}, '${operation}', organization, record_id, record_name`,
-    `coalesce(${SIDES[operation].toReversed().map((of) => textOf(of, workspace))})`,
-    parents || audience
-      ? `trailbook_audit.row_parents(${json({ parents, audience })}, organization, record_id, ${parentsOf("old")}, ${parentsOf("new")})`
-      : "null",
+  const { module, type, model, fallback, workspace } = policy;
+  const conditions = [
+    "not is_odd",
+    fallback ? "own.is_unsettled is not true" : "own.organization is not null",
+    `coalesce(octet_length(content), 0) <= ${MAX_PLAIN_BYTES}`,
+    "not trailbook_audit.may_hold_secret(concat(own.name, content))",
+    ...(policy.link && operation === "insert" ? ["not trailbook_audit.has_deleted_links()"] : []),
+  ];
+  const remember = lookups.map(([lookup, names]) => {
+    const values = names.map((name) => textOf("old", columnOf(shape, name)));
+    return `perform trailbook_audit.remember_record(${id}, ${escapeLiteral(lookup)}, array[${values.join(", ")}], own);`;
+  });
+  const entry = [
+    `${jsonLiteral({ module, type, model, fallback })}, '${operation}'`,
+    fallback ? `coalesce(own.organization, ${escapeLiteral(fallback)})` : "own.organization",
+    "own.id, own.name",
+    operation === "update"
+      ? `coalesce(own.workspace, ${textOf("old", columnOf(shape, workspace))})`
+      : "own.workspace",
+    parentsSql(policy, operation),
     "changes, null",
+    `trailbook_audit.checked_context(trailbook_audit.sent_context(), ${escapeLiteral(model)}), clock_timestamp()`,
   ];
-  return [
-    `if pg_typeof(${side}_row)::oid = ${shape.typeOid} and trailbook_audit.shape_of('${shape.oid}'::regclass) = '${digestOf(shape.columns)}' then`,
-    ...indent([
-      ...work,
-      `if not is_odd and organization is not null and coalesce(octet_length(content), 0) <= ${MAX_PLAIN_BYTES}`,
-      "  and not trailbook_audit.may_hold_secret(concat(record_name, content))",
-      "then",
-      `  if trailbook_audit.append_change(${appendArguments.join(", ")}) then`,
-      "    return false;",
-      "  end if;",
-      "end if;",
+  return when(`pg_typeof(${side}_row)::oid = ${shape.typeOid} and ${isUnaltered(shape)}`, [
+    ...(mayFail
+      ? ["begin", ...indent(work), "exception when others then", "  is_odd := true;", "end;"]
+      : work),
+    ...when(conditions.join(" and "), [
+      ...(operation === "delete" ? remember : []),
+      ...when(`trailbook_audit.append_change(${entry.join(", ")})`, ["return false;"]),
     ]),
-    "end if;",
-  ];
+  ]);
 }

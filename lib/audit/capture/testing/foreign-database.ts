@@ -69,7 +69,10 @@ export async function createForeignDatabase(serverUrl = inject("serverUrl")) {
         ),
       ),
     mend: () => mendCapture(owner),
-    check: () => checkCapture(owner),
+    async check() {
+      const { faults, problems } = await checkCapture(owner);
+      return { faults, problems };
+    },
     /** The entries of a table's rows and about the table itself, oldest first. */
     async entriesOf(type, table = `public.${type}`) {
       const { rows } = await owner.query(

@@ -13,7 +13,7 @@ import { grantTrailAccess } from "../grants";
 import { installCapture } from "../install-capture";
 import { auditComment, withAudit } from "../../../../packages/prisma/src/middleware";
 import type { AnyPolicies } from "../../../../packages/prisma/src/policy";
-import { planCapture } from "../../policy/table-policy";
+import { planCapture } from "../../policy/plan-models";
 import { PrismaClient } from "./generated/client";
 import { policies } from "./policies";
 import { inCaptureTransaction } from "../capture-transaction";
@@ -78,8 +78,11 @@ export async function createSampleDatabase() {
     );
   const install = (given?: AnyPolicies) =>
     withConnection(ownerUrl, async (client) => {
-      const planned = await plan(given);
-      const faults = await inCaptureTransaction(client, 0, () => installCapture(client, planned));
+      const { faults } = await inCaptureTransaction(client, 0, () =>
+        installCapture(client, () =>
+          planCapture(client, { prisma: ownerDb, policies: given ?? policies, schema: "sample" }),
+        ),
+      );
       return [...faults, ...(await mendCapture(client)).faults];
     });
 

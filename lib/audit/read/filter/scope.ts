@@ -44,7 +44,7 @@ function sliceCondition({ modules, workspaceIds, actorIds, records }: Slice): Sq
     workspaceIds && isOneOf(sql`workspace_id`, workspaceIds),
     actorIds && isOneOf(sql`user_id`, actorIds),
     records &&
-      sql`resource_type = ${records.type} and module <> ${ATTACHED_MODULE} and ${isOneOf(sql`resource_id`, records.ids)}`,
+      sql`resource_type = ${records.type} and not (${isUnder(sql`module`, ATTACHED_MODULE)}) and ${isOneOf(sql`resource_id`, records.ids)}`,
   ]);
 }
 

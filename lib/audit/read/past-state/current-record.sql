@@ -16,15 +16,16 @@ declare
   found_row jsonb;
   changes jsonb;
   list jsonb;
-  items text[];
 begin
   select trailbook_audit.follow_renames(policy, to_regclass(name)) into audited from trailbook_audit.audited_tables
   where lower(policy ->> 'type' collate "C") = lower(type collate "C") and to_regclass(name) is not null
     and coalesce(policy -> 'attached' ->> 'root', name) = name and dropped_at is null
     and coalesce(policy ? 'attached' = (source = 'application'), true)
-  order by policy ? 'attached' limit 1;
+  order by policy ? 'attached', policy ->> 'type' <> type limit 1;
   if audited is null then
     return null;
+  elsif audited ? 'key_salt' then
+    return '"hidden"';
   end if;
 
   -- Column by column, with the tenant, so that the primary key's index finds the row.
@@ -35,15 +36,17 @@ begin
     from regexp_matches(id || ':', '((?:[^:\\]|\\.)*):', 'g') with ordinality parts (part, position)
     where audited -> 'key' -> 1 is not null
     union all
-    select audited ->> 'tenant', organization where audited ->> 'tenant' <> '' and organization <> 'unassigned'
+    select audited ->> 'tenant', organization
+    where audited ->> 'tenant' <> '' and organization <> coalesce(audited ->> 'fallback', 'unassigned')
+      and not audited @? '$.relations[*].is_path'
   ) wanted (name, value) where name is not null;
 
   begin
     execute format(
       'select whole.json from %s record, trailbook_audit.row_json(record.*) whole (json)
-       where %s and trailbook_audit.organization_of(%L, whole.json, null) = %L',
-      audited ->> 'table', coalesce(conditions, 'false'), audited, organization
-    ) into found_row;
+       where %s and coalesce((trailbook_audit.identify($1, whole.json)).organization, $1 ->> ''fallback'', ''unassigned'') = $2',
+      audited ->> 'table', coalesce(conditions, 'false')
+    ) into found_row using audited, organization;
   exception when data_exception or undefined_column then
     -- The id is not of the key's type, or the key has been dropped.
     return null;
@@ -51,16 +54,18 @@ begin
     -- Row-level security applies even to the owner.
     return '"hidden"';
   end;
-  if found_row is null or trailbook_audit.record_id(audited -> 'key', found_row) <> id then
+  if found_row is null or trailbook_audit.record_id(audited, found_row) <> id then
     return null;
   end if;
 
-  changes := trailbook_audit.diff_rows(audited, organization, null, found_row);
-  for list in select policy from trailbook_audit.audited_tables where policy -> 'owner' ->> 'table' = audited ->> 'table' loop
-    items := trailbook_audit.linked_items(list, organization, id);
+  changes := trailbook_audit.diff_rows(trailbook_audit.with_labels(audited, null, found_row, organization), null, found_row);
+  for list in
+    select trailbook_audit.follow_renames(policy, to_regclass(name)) from trailbook_audit.audited_tables
+    where policy ? 'list' and policy -> 'relations' -> 0 ->> 'table' = audited ->> 'table' and dropped_at is null
+  loop
     changes := changes || (
       select trailbook_audit.make_change(list ->> 'list', null, names) || jsonb_build_object('new_ids', ids)
-      from trailbook_audit.name_items(list -> 'item', organization, items)
+      from trailbook_audit.name_items(list, organization, trailbook_audit.linked_items(list, organization, id, null))
     );
   end loop;
   return changes;

@@ -69,7 +69,7 @@ const MATCHERS: Record<Criterion, (value: string, lookups: Lookups) => Expressio
 function sliceExpression({ modules, workspaceIds, actorIds, records }: Slice): Expression {
   return allOf([
     records && anyOf(records.ids.map((id) => has(FACTS.record + ownEntriesOf(id, records.type)))),
-    records && not(has(FACTS.moduleAsWritten + ATTACHED_MODULE)),
+    records && not(isUnder(FACTS.moduleAsWritten)(ATTACHED_MODULE)),
     actorIds && anyOf(actorIds.map(is(FACTS.user))),
     workspaceIds && anyOf(workspaceIds.map(is(FACTS.workspace))),
     modules && anyOf(modules.map(isUnder(FACTS.moduleAsWritten))),

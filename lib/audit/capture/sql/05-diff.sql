@@ -85,64 +85,14 @@ begin
   return changes;
 end $$;
 
--- The newest captured entry of a record, which knows its name even after it is deleted.
--- Asking for a range of one id keeps the planner on entries_by_record. Given equality and no
--- statistics, it walks the whole organization by time.
-create or replace function trailbook_audit.latest_entry(organization text, in_module text, type text, record_id text)
-returns trailbook_audit.entries
-language plpgsql as $$
-declare
-  latest trailbook_audit.entries;
-begin
-  select * into latest from trailbook_audit.entries
-  where organization_id = organization and resource_id between record_id and record_id
-    and resource_type = type and module = in_module
-    and operation is not null
-  order by resource_id desc, created_at desc, id desc
-  limit 1;
-  return latest;
-end $$;
-
--- A record as its table has it, or else as the trail last saw it.
-create or replace function trailbook_audit.read_record(
-  target jsonb, organization text, record_id text, out name text, out workspace text
-) language plpgsql as $$
-declare
-  is_present boolean;
-begin
-  execute format(
-    'select true, left(trailbook_audit.without_secrets(%s::text), 500), %s::text from %s where %I = %L and %I = %L',
-    coalesce(quote_ident(target ->> 'name'), 'null'), coalesce(quote_ident(target ->> 'workspace'), 'null'),
-    target ->> 'table', target -> 'key' ->> 0, record_id, target ->> 'tenant', organization
-  ) into is_present, name, workspace;
-  if is_present is null then
-    select resource_name, workspace_id into name, workspace
-    from trailbook_audit.latest_entry(organization, target ->> 'module', target ->> 'type', record_id);
-  end if;
-end $$;
-
--- The trail is quicker to ask than the table, as its plan is cached. But only an entry that was made
--- under the row's lock is sure to have its name: a link or an event can overlap a rename.
-create or replace function trailbook_audit.record_name(target jsonb, organization text, record_id text)
-returns text
-language plpgsql as $$
-declare
-  name text;
-begin
-  if record_id is null or not target ? 'name' then
-    return null;
-  end if;
-  select case when operation <> 'link' then resource_name end into name from trailbook_audit.entries
-  where organization_id = organization and resource_id between record_id and record_id
-    and resource_type = target ->> 'type' and module = target ->> 'module'
-  order by resource_id desc, created_at desc, id desc
-  limit 1;
-  return coalesce(name, (trailbook_audit.read_record(target, organization, record_id)).name);
-end $$;
+-- A timestamp that has no zone, and is known to hold UTC.
+create or replace function trailbook_audit.in_utc(value jsonb) returns jsonb
+language sql stable
+return case when value #>> '{}' ~ '^\d+-\d\d-\d\dT[\d:.]+$' then to_jsonb(value #>> '{}' || '+00:00') else value end;
 
 -- The changes of one column. Here alone SQL null is the column's null, and `op` says which sides there are.
 create or replace function trailbook_audit.diff_column(
-  rule jsonb, organization text, name text, op text, old_value jsonb, new_value jsonb
+  rule jsonb, name text, op text, old_value jsonb, new_value jsonb
 ) returns jsonb
 language plpgsql as $$
 declare
@@ -165,11 +115,10 @@ begin
       case when new is not null then coalesce(new -> (rule ->> 'flattened'), 'null') end,
       hides
     ) || '{"omitted": "flattened"}';
-  elsif rule ? 'references' then
-    change := trailbook_audit.value_change(field, old, new, hides) || jsonb_strip_nulls(jsonb_build_object(
-      'old_label', trailbook_audit.record_name(rule -> 'references', organization, old #>> '{}'),
-      'new_label', trailbook_audit.record_name(rule -> 'references', organization, new #>> '{}')
-    ));
+  elsif rule ? 'labels' then
+    change := trailbook_audit.value_change(field, old, new, hides) || (rule -> 'labels');
+  elsif rule ? 'utc' then
+    change := trailbook_audit.value_change(field, trailbook_audit.in_utc(old), trailbook_audit.in_utc(new), hides);
   elsif 'null' in (old_value, new_value) then
     change := trailbook_audit.value_change(field, old, new, hides)
       || jsonb_build_object('json_null', case when old_value = 'null' then 'old' else 'new' end);
@@ -225,7 +174,7 @@ return length(content) > 100000 or exists (
 );
 
 -- Key columns are in the entry's resource_id, so they show as changes only when an update moves them.
-create or replace function trailbook_audit.diff_rows(policy jsonb, organization text, old_row jsonb, new_row jsonb)
+create or replace function trailbook_audit.diff_rows(policy jsonb, old_row jsonb, new_row jsonb)
 returns jsonb
 language plpgsql as $$
 declare
@@ -251,7 +200,7 @@ begin
       rule := '{"secret": true}';
     end if;
     begin
-      change := trailbook_audit.diff_column(rule, organization, name, op, old, new);
+      change := trailbook_audit.diff_column(rule, name, op, old, new);
     exception when data_exception or program_limit_exceeded then
       change := jsonb_build_array(trailbook_audit.make_change(
         trailbook_audit.escape_part(name, '.'),
