@@ -5,6 +5,7 @@ import type { ActionResult } from "@/lib/access/action";
 import type { Entry } from "@/lib/audit/entry";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
 import type { Source } from "@/lib/audit/read/filter/source";
+import type { Tenant } from "@/lib/audit/read/tenants";
 import type { Outcome } from "@/lib/forms/form";
 import type { UndoPreview } from "@/lib/audit/undo/preview";
 
@@ -15,8 +16,8 @@ export interface EntryView {
   seal?: SealStatus;
   mayUndo?: boolean;
   mayReadFeed?: boolean;
-  /** The entry's organization, if it is not the viewer's own. */
-  otherOrganization?: string;
+  /** The entry's organization, where links must name it: it is not the viewer's own, or they are an operator. */
+  tenant?: Tenant;
   /** Only if the entry's type is both an application's table and one of Trailbook's own. */
   source?: Source;
 }

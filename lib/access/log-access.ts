@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { filterSchema } from "../audit/read/filter/filter";
-import { parseParameters } from "../audit/read/filter/parameters";
+import { parameterText, parseParameters } from "../audit/read/filter/parameters";
 import { oneOrganization } from "../audit/read/filter/scope";
+import { findTenant, type Tenant } from "../audit/read/tenants";
+import { runtime } from "../db/runtime";
 import { readsWholeTrail } from "./holdings";
 import { Refusal } from "./refusal";
 import { trailReader } from "./trail-reader";
@@ -23,4 +25,25 @@ export function overseesTrail(viewer: Viewer): boolean {
 export function demandOversight(viewer: Viewer): void {
   if (!overseesTrail(viewer))
     throw new Refusal("This needs access to the whole audit log. Ask an admin.", 403);
+}
+
+/** An operator reads other tenants only with a role that reads all of their own organization's log. */
+export function overseesTenants(viewer: Viewer): boolean {
+  return viewer.isOperator && overseesTrail(viewer);
+}
+
+/**
+ * Whose log a page or action on retention or integrity is about: by default the viewer's own, and for an
+ * operator any tenant's, or all.
+ */
+export async function chooseOverseen(viewer: Viewer, asked?: string): Promise<Tenant | "all"> {
+  demandOversight(viewer);
+  const [own] = viewer.organizations;
+  if (own && (asked ?? own.id) === own.id) return own;
+  if (viewer.isOperator && asked === "all") return "all";
+  const id = viewer.isOperator ? parameterText.safeParse(asked).data : undefined;
+  // A mistyped id must be refused, or the entry about the change would start a log for it.
+  const tenant = id && (await findTenant(runtime().pool, id));
+  if (!tenant) throw new Refusal("There is no such tenant, or it is not yours.", 404);
+  return tenant;
 }

@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { Entry } from "../audit/entry";
 import { parseParameters } from "../audit/read/filter/parameters";
 import type { Reader } from "../audit/read/filter/reader";
-import { organizationOfLog } from "./log-access";
+import { tenantSearchSchema } from "../audit/read/tenants";
+import { organizationOfLog, overseesTenants } from "./log-access";
 import { readEntry } from "./read-entry";
 import { Refusal } from "./refusal";
 import { trailReader } from "./trail-reader";
@@ -58,6 +59,13 @@ export const toReadEntry = new RouteCheck<{ id: string }, Entry>(({ viewer, para
 export const toReadLog = new RouteCheck<unknown, string>(({ viewer, query }) =>
   organizationOfLog(viewer, query),
 );
+
+/** Needs an operator with audit_logs:read. Grants the parsed query. */
+export const toListTenants = new RouteCheck<unknown, { q?: string }>(async ({ viewer, query }) => {
+  demand(viewer, "audit_logs:read");
+  if (!overseesTenants(viewer)) throw new Refusal("Only an operator may list the tenants.", 403);
+  return parseParameters(tenantSearchSchema, query);
+});
 
 /** Needs events:send, and an API key, since each entry names the key that sent it. Grants the key's id. */
 export const toSendEvents = new RouteCheck<unknown, string>(async ({ viewer }) => {

@@ -37,7 +37,8 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
     // Read one record's entries from the primary: that is cheaper than checking the replica's lag.
     const pool = isOneRecord ? runtime().pool : await chooseFeedPool();
     const organizationIds = viewer.organizations.map(({ id }) => id);
-    if (roles.some(readsWholeTrail)) return { pool, scope: { organizationIds } };
+    if (roles.some(readsWholeTrail))
+      return { pool, scope: { organizationIds, hasEveryTenant: viewer.isOperator } };
 
     const slices = (await Promise.all(roles.map((role) => slicesOfRole(viewer, role)))).flat();
     for (const extension of isOneRecord ? runtime().options.extensions : []) {

@@ -113,3 +113,8 @@ export function demandOwnIdentity(viewer: Viewer): void {
 export function actAs<Result>(viewer: Viewer, work: () => Result): Result {
   return withActor(viewer, work);
 }
+
+/** As `actAs`, in another organization. The caller must have checked that the viewer may. */
+export function actIn<Result>(viewer: Viewer, organizationId: string, work: () => Result): Result {
+  return actAs({ ...viewer, actor: { ...viewer.actor, organizationId } }, work);
+}

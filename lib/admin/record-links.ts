@@ -45,13 +45,12 @@ export async function recordLinks(
   );
   // An attached table's records have no page but their history.
   const attached = entries
-    .filter(
-      ({ module, organization_id }) =>
-        isAttachedModule(module) && organization_id === viewer.actor.organizationId,
-    )
-    .map(({ id, resource_type, resource_id }) => [
-      id,
-      `/settings/audit-logs/history?${new URLSearchParams({ resource_type, resource_id })}`,
-    ]);
+    .filter(({ module }) => isAttachedModule(module))
+    .map(({ id, resource_type, resource_id, organization_id }) => {
+      const record = new URLSearchParams({ resource_type, resource_id });
+      if (organization_id !== viewer.actor.organizationId)
+        record.set("organization_id", organization_id);
+      return [id, `/settings/audit-logs/history?${record}`];
+    });
   return Object.fromEntries([...links.flat(), ...attached]);
 }

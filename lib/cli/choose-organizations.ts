@@ -1,22 +1,32 @@
-import { acrossOrganizations } from "../../packages/prisma/src/context";
 import { loggedOrganizations } from "../audit/integrity/log-status";
-import { db, runtime } from "../db/runtime";
+import { nameTenants } from "../audit/read/tenants";
+import { runtime } from "../db/runtime";
 import { OperatorError } from "../operator-error";
+
+const MAX_NAMED = 5;
 
 /** Every organization that has a log, or the one that `--org` names by id or by name. */
 export async function chooseOrganizations(
   wanted: string | undefined,
 ): Promise<{ id: string; label: string }[]> {
   const { pool, vault } = runtime();
-  const named = await acrossOrganizations(() => db.organization.findMany());
-  const all = (await loggedOrganizations(pool, await vault.organizationIds())).map((id) => {
-    const name = named.find((organization) => organization.id === id)?.name;
-    return { id, name, label: name ? `${name} (${id})` : id };
+  const ids = await loggedOrganizations(pool, await vault.organizationIds());
+  const names = new Map((await nameTenants(pool, ids)).map(({ id, name }) => [id, name]));
+  const all = ids.map((id) => {
+    const name = names.get(id) ?? id;
+    return { id, name, label: name === id ? id : `${name} (${id})` };
   });
   if (wanted === undefined) return all;
-  const chosen =
-    all.find(({ id }) => id === wanted) ??
-    all.find(({ name }) => name?.toLowerCase() === wanted.toLowerCase());
+  const byId = all.filter(({ id }) => id === wanted);
+  const matches =
+    byId.length > 0 ? byId : all.filter(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+  const [chosen, another] = matches;
+  if (another) {
+    const some = matches.slice(0, MAX_NAMED).map(({ id }) => id);
+    throw new OperatorError(
+      `${matches.length} organizations are called "${wanted}". Give an id, such as ${some.join(" or ")}.`,
+    );
+  }
   if (!chosen)
     throw new OperatorError(`There is no organization "${wanted}". Give its id or its name.`);
   return [chosen];

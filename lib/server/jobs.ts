@@ -5,6 +5,7 @@ import { endLapsedImpersonations } from "../access/impersonation";
 import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
+import { indexByClock } from "../audit/read/results/index-by-clock";
 import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
@@ -41,6 +42,7 @@ export async function runJobs(
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
+  const indexAllTenants = (): Promise<void> => indexByClock(owner, stop);
   const { pool, secret, options } = runtime();
   const streams = new StreamDispatcher({ pool, secret, allowedRanges: options.streamRanges, stop });
   const deliverStreams = (): Promise<void> => streams.dispatch();
@@ -51,6 +53,7 @@ export async function runJobs(
     repeat(watchingCapture(ownerUrl), CAPTURE_CHECK_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
+    repeat(indexAllTenants, HOUSEKEEPING_MS, stop),
     ...[...HOUSEKEEPING, ...activeExtensions().flatMap(({ jobs }) => jobs)].map((job) =>
       repeat(job, HOUSEKEEPING_MS, stop),
     ),

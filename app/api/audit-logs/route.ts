@@ -2,9 +2,9 @@ import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { toReadTrail } from "@/lib/access/route-checks";
 import { countSelection } from "@/lib/audit/read/results/count-entries";
 import { DEFAULT_LIMIT, entryPage, listSchema } from "@/lib/audit/read/results/list-entries";
-import { organizationsToRead } from "@/lib/audit/read/filter/scope";
+import { EVERY_TENANT, organizationsToRead } from "@/lib/audit/read/filter/scope";
 import { withSelection } from "@/lib/audit/read/results/open-selection";
-import { readRetention } from "@/lib/audit/retention/policy";
+import { FOR_ALL, readRetention } from "@/lib/audit/retention/policy";
 
 export const GET = apiRoute(
   { permission: toReadTrail(listSchema) },
@@ -17,7 +17,7 @@ export const GET = apiRoute(
         async (selection) =>
           [await entryPage(selection, list), await countSelection(selection)] as const,
       ),
-      readRetention(reader.pool, organizationId),
+      readRetention(reader.pool, organizationId === EVERY_TENANT ? FOR_ALL : organizationId),
     ]);
     const limit = list.limit ?? DEFAULT_LIMIT;
     return Response.json({

@@ -4,7 +4,8 @@ import type { Route } from "./routes";
 
 /** For parameters whose schemas have no description of their own. */
 const MEANINGS: Record<string, string> = {
-  organization_id: "For super admins: an organization other than their own. Filters take `all`.",
+  organization_id:
+    "For operators and super admins: an organization other than their own. Filters take `all`.",
   workspace_id: "Leaves out organization-wide entries",
   module: "`users` includes `users.teams`",
   resource_type:

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { logQuerySchema } from "@/lib/access/log-access";
+import { cleanupQuerySchema } from "@/lib/access/retention-settings";
 import { exportSchema } from "@/lib/audit/export/export-entries";
 import { FORMATS } from "@/lib/audit/export/formats";
 import { LIMITS } from "@/lib/audit/export/pdf/content";
@@ -7,6 +8,7 @@ import { tailSchema } from "@/lib/audit/integrity/tail-entries";
 import { facetSchema } from "@/lib/audit/read/results/facet-counts";
 import { listSchema } from "@/lib/audit/read/results/list-entries";
 import { stateSchema } from "@/lib/audit/read/past-state/state-at";
+import { tenantSearchSchema } from "@/lib/audit/read/tenants";
 import type { SchemaName } from "./schemas";
 
 export const ERRORS = {
@@ -109,10 +111,18 @@ export const ROUTES: Route[] = [
     returns: PLAIN_TEXT,
   },
   {
+    id: "findTenants",
+    path: "/api/tenants",
+    summary: "For operators: the tenants whose name or id holds `q`",
+    query: tenantSearchSchema,
+    returns: { json: "Tenants" },
+  },
+  {
     id: "cleanUp",
     method: "post",
     path: "/api/audit-logs/cleanup",
     summary: "Purge the entries that are past the retention period",
+    query: cleanupQuerySchema,
     body: "CleanupRequest",
     returns: { json: "Cleanup" },
   },

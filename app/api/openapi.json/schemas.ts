@@ -7,6 +7,7 @@ import {
 import { tailPageSchema } from "@/lib/audit/integrity/tail-entries";
 import { facetCountsSchema } from "@/lib/audit/read/results/facet-counts";
 import { cleanupRequestSchema, cleanupSchema } from "@/lib/audit/retention/clean-up";
+import { foundTenantsSchema } from "@/lib/audit/read/tenants";
 import { pastStateSchema } from "@/lib/audit/read/past-state/state-at";
 
 /** The bodies of requests and responses, under the names that the document gives them. */
@@ -25,6 +26,7 @@ export const SCHEMAS = {
   }),
   Facets: facetCountsSchema,
   PastState: pastStateSchema,
+  Tenants: foundTenantsSchema,
   TailPage: tailPageSchema,
   CleanupRequest: cleanupRequestSchema,
   Cleanup: cleanupSchema.extend({

@@ -18,7 +18,7 @@ const PAGE_SIZE = 20;
 interface ActivityPanelProps {
   resourceType: string;
   resourceId: string;
-  /** For a super admin. Default: the viewer's own. */
+  /** For an operator or a super admin. Default: the viewer's own. */
   organizationId?: string;
   /** Whose record it is, should an attached table and one of Trailbook's own types share the name. */
   source?: Source;

@@ -23,7 +23,7 @@ export function EntryDetail({
   seal,
   mayUndo,
   mayReadFeed,
-  otherOrganization,
+  tenant,
   source,
 }: EntryView): ReactNode {
   const undone = entry.metadata.details?.undoes;
@@ -31,7 +31,7 @@ export function EntryDetail({
     resource_type: entry.resource_type,
     resource_id: entry.resource_id,
     ...(source && { source }),
-    ...(otherOrganization && { organization_id: otherOrganization }),
+    ...(tenant && { organization_id: tenant.id }),
   };
   return (
     <div className="space-y-5">
@@ -69,7 +69,12 @@ export function EntryDetail({
       <DiffTable entry={entry} />
       <div className="min-h-5">{seal && <SealNote entryId={entry.id} seal={seal} />}</div>
       {mayReadFeed && <Pivots entry={entry} recordKey={recordKey} />}
-      <EntryFacts entry={entry} recordHref={recordHref} />
+      <EntryFacts
+        entry={entry}
+        recordHref={recordHref}
+        tenant={tenant}
+        linksParents={mayReadFeed}
+      />
     </div>
   );
 }

@@ -3,7 +3,9 @@ import type { ReactNode } from "react";
 import { recordName } from "@/lib/audit/describe/summary";
 import { moduleLabel, toLabel, typeWords } from "@/lib/audit/describe/words";
 import type { Entry, Json } from "@/lib/audit/entry";
+import type { Tenant } from "@/lib/audit/read/tenants";
 import { Time, ZoneName } from "../../ui/time";
+import { historyPath } from "../paths";
 
 type Fact = [label: string, value: ReactNode];
 
@@ -39,19 +41,35 @@ function FactList({ title, facts }: { title: string; facts: Fact[] }): ReactNode
   );
 }
 
-export function EntryFacts({
-  entry,
-  recordHref,
-}: {
+interface EntryFactsProps {
   entry: Entry;
   recordHref?: string;
-}): ReactNode {
+  tenant?: Tenant;
+  linksParents?: boolean;
+}
+
+function Parents({ entry, tenant, linksParents }: EntryFactsProps): ReactNode {
+  return entry.parents.map(({ resource_type, resource_id, resource_name }, index) => {
+    const text = `${resource_name ?? resource_id} (${typeWords(resource_type)})`;
+    const record = { resource_type, resource_id, ...(tenant && { organization_id: tenant.id }) };
+    return (
+      <div key={index}>
+        {linksParents ? (
+          <Link href={historyPath(record)} prefetch={false} className="link">
+            {text}
+          </Link>
+        ) : (
+          text
+        )}
+      </div>
+    );
+  });
+}
+
+export function EntryFacts(props: EntryFactsProps): ReactNode {
+  const { entry, recordHref, tenant } = props;
   const { metadata } = entry;
   const name = recordName(entry);
-  const parents = entry.parents.map(
-    (parent) =>
-      `${parent.resource_name ?? parent.resource_id} (${typeWords(parent.resource_type)})`,
-  );
   return (
     <div className="@container">
       <div className="grid gap-6 @2xl:grid-cols-2">
@@ -64,6 +82,7 @@ export function EntryFacts({
                 <Time instant={entry.created_at} show="exact" /> <ZoneName />
               </>,
             ],
+            ["Tenant", tenant && <bdi key="">{tenant.name}</bdi>],
             [
               "Record",
               recordHref ? (
@@ -79,7 +98,7 @@ export function EntryFacts({
               entry.occurred_at && <Time key="" instant={entry.occurred_at} show="exact" />,
             ],
             ["Record id", code(entry.resource_id)],
-            ["Also concerns", parents.join("\n")],
+            ["Also concerns", entry.parents.length > 0 && <Parents key="" {...props} />],
             ["Event", code(entry.event)],
             ["Module", moduleLabel(entry.module)],
             ["Approval", entry.approval_status && toLabel(entry.approval_status)],

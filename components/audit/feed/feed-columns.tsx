@@ -14,6 +14,7 @@ export interface FeedRow {
   entry: Entry;
   href: string;
   recordHref?: string;
+  tenantName?: string;
   /** It is shown because the group above it is open. */
   isNested?: boolean;
   group?: { count: number; isOpen: boolean; toggle(): void };
@@ -83,6 +84,16 @@ export const COLUMNS: Record<
       <TwoLines below={<Time instant={entry.created_at} show="day" />}>
         <Time instant={entry.created_at} show="clock" />
       </TwoLines>
+    ),
+  },
+  tenant: {
+    header: "Tenant",
+    width: "w-36",
+    card: "@max-4xl:order-first @max-4xl:col-span-2 @max-4xl:text-xs @max-4xl:font-medium @max-4xl:text-muted",
+    cell: ({ entry, tenantName = entry.organization_id }) => (
+      <div className="line-clamp-2 wrap-anywhere" title={tenantName}>
+        <bdi>{tenantName}</bdi>
+      </div>
     ),
   },
   actor: {

@@ -5,6 +5,7 @@ import { useSearchParams } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
 import type { RequestGroup } from "@/lib/audit/read/results/list-requests";
+import type { Tenant } from "@/lib/audit/read/tenants";
 import { fetchApi } from "../fetch-api";
 import { entryPath, withQuery } from "../paths";
 import type { FeedRow } from "./feed-columns";
@@ -18,6 +19,7 @@ const MAX_EXPANDED = 20;
 interface FeedEntriesProps {
   groups: RequestGroup[];
   recordLinks: Record<string, string>;
+  tenants?: Tenant[];
   /** Where an entry's own page leads back to. */
   backQuery: string;
   hiddenColumns: string[];
@@ -34,6 +36,7 @@ function showEntry(id: string | undefined, how: "pushState" | "replaceState"): v
 export function FeedEntries({
   groups,
   recordLinks,
+  tenants,
   backQuery,
   hiddenColumns,
 }: FeedEntriesProps): ReactNode {
@@ -63,6 +66,7 @@ export function FeedEntries({
     entry,
     href: entryPath(entry.id, backQuery),
     recordHref: recordLinks[entry.id],
+    tenantName: tenants?.find(({ id }) => id === entry.organization_id)?.name,
     open: () => showEntry(entry.id, "pushState"),
   });
   const rows: FeedRow[] = [];
@@ -95,7 +99,12 @@ export function FeedEntries({
 
   return (
     <>
-      <FeedTable rows={rows} notes={notes} hiddenColumns={hiddenColumns} />
+      <FeedTable
+        rows={rows}
+        notes={notes}
+        hiddenColumns={hiddenColumns}
+        hasTenants={tenants !== undefined}
+      />
       {openId && (
         <EntrySheet
           id={openId}

@@ -18,15 +18,18 @@ const HIDEABLE = Object.entries(COLUMNS)
 interface FeedTableProps {
   rows: FeedRow[];
   hiddenColumns: string[];
+  hasTenants: boolean;
   /** What goes under a row, by its entry's id. */
   notes: Record<string, ReactNode>;
 }
 
-export function FeedTable({ rows, hiddenColumns, notes }: FeedTableProps): ReactNode {
+export function FeedTable({ rows, hiddenColumns, hasTenants, notes }: FeedTableProps): ReactNode {
   const [hidden, setHidden] = useState(hiddenColumns);
-  const columnVisibility = Object.fromEntries(
-    HIDEABLE.map(({ value }) => [value, !hidden.includes(value)]),
-  );
+  const offered = HIDEABLE.filter(({ value }) => hasTenants || value !== "tenant");
+  const columnVisibility: Record<string, boolean> = {
+    tenant: false,
+    ...Object.fromEntries(offered.map(({ value }) => [value, !hidden.includes(value)])),
+  };
   const table = useTable({
     features,
     columns,
@@ -36,7 +39,7 @@ export function FeedTable({ rows, hiddenColumns, notes }: FeedTableProps): React
   });
 
   function show(chosen: string[]): void {
-    const next = HIDEABLE.map(({ value }) => value).filter((id) => !chosen.includes(id));
+    const next = offered.map(({ value }) => value).filter((id) => !chosen.includes(id));
     setHidden(next);
     setPreference("hidden-columns", next.join() || "none");
   }
@@ -55,7 +58,7 @@ export function FeedTable({ rows, hiddenColumns, notes }: FeedTableProps): React
         >
           <Checklist
             label="Columns"
-            options={HIDEABLE}
+            options={offered}
             chosen={Object.keys(columnVisibility).filter((id) => columnVisibility[id])}
             onChange={show}
           />

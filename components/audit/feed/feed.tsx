@@ -61,6 +61,8 @@ export async function Feed({
   const { asked, limit, total } = feed;
   const query = toParameters(asked).toString();
   const levelQuery = toParameters(level.within);
+  const [tenant, another] = feed.filter.organization_id ?? [];
+  const isOfSeveral = feed.tenants !== undefined && (tenant === "all" || another !== undefined);
   const pageAt = (cursor: string | null): string | undefined =>
     cursor
       ? withQuery(
@@ -80,13 +82,18 @@ export async function Feed({
       }
       actions={
         <ExportMenu
+          isOfSeveral={isOfSeveral}
           pdfNote={total.count > MAX_ENTRIES ? TOO_MANY_FOR_PDF : undefined}
-          query={toParameters({ ...asked, ...level.within }).toString()}
+          query={toParameters(feed.filter).toString()}
         />
       }
     >
       <RetentionNotice next={feed.retention.next} />
-      <FilterProvider query={query} levelQuery={levelQuery.toString()}>
+      <FilterProvider
+        query={query}
+        levelQuery={levelQuery.toString()}
+        hasTenants={feed.tenants !== undefined}
+      >
         <FilterBar printed={feed.printed} names={feed.names} views={feed.views} />
         <div className="transition-opacity group-aria-busy/feed:opacity-60">
           {feed.histogram.bars.length > 0 && (
@@ -105,6 +112,7 @@ export async function Feed({
                 key={address.toString()}
                 groups={feed.groups}
                 recordLinks={feed.links}
+                tenants={feed.tenants}
                 backQuery={new URLSearchParams([...address, ...levelQuery]).toString()}
                 hiddenColumns={((await readPreference("hidden-columns")) ?? HIDDEN_AT_FIRST).split(
                   ",",

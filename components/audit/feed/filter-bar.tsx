@@ -6,6 +6,7 @@ import { moduleLabel, toLabel, typeLabel } from "@/lib/audit/describe/words";
 import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { Button } from "../../ui/button";
 import { SearchBar } from "../search/search-bar";
+import { TenantFilter } from "../tenants/tenant-filter";
 import { DateFilter } from "./date-filter";
 import { FacetFilter, type FacetView } from "./facet-filter";
 import { useFilter } from "./filter-state";
@@ -34,13 +35,14 @@ export function FilterBar({
   names: Names;
   views: View[];
 }): ReactNode {
-  const { filter, replace } = useFilter();
+  const { filter, replace, hasTenants } = useFilter();
   return (
     <div className="mb-3 space-y-2">
       <SearchBar printed={printed} names={names} />
       <div className="flex flex-wrap items-center gap-2">
         <ViewsMenu views={views} />
-        {[...organizationFacet(names), ...FACETS].map((facet) => (
+        {hasTenants && <TenantFilter named={names.organization_id ?? []} />}
+        {[...(hasTenants ? [] : organizationFacet(names)), ...FACETS].map((facet) => (
           <FacetFilter key={facet.name} {...facet} />
         ))}
         <DateFilter />

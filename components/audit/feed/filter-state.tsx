@@ -8,6 +8,8 @@ interface FilterState {
   filter: URLSearchParams;
   /** What the page's level adds to every filter, as a query string. */
   levelQuery: string;
+  /** An operator's feed, which shows all tenants unless the filter names some. */
+  hasTenants: boolean;
   /** The filter within its level, with the given parameters replaced; for asking the API. */
   apiQuery(values?: Record<string, string[]>): URLSearchParams;
   /** Replaces the given parameters, and returns to the first page. */
@@ -35,13 +37,19 @@ function withValues(query: string, values: Record<string, string[]>): URLSearchP
 interface FilterProviderProps {
   query: string;
   levelQuery: string;
+  hasTenants: boolean;
   children: ReactNode;
 }
 
 /**
  * The filter is kept only in the URL. The controls update optimistically while the server answers.
  */
-export function FilterProvider({ query, levelQuery, children }: FilterProviderProps): ReactNode {
+export function FilterProvider({
+  query,
+  levelQuery,
+  hasTenants,
+  children,
+}: FilterProviderProps): ReactNode {
   const router = useRouter();
   const pathname = usePathname();
   const [isPending, startTransition] = useTransition();
@@ -57,7 +65,12 @@ export function FilterProvider({ query, levelQuery, children }: FilterProviderPr
   const state: FilterState = {
     filter: new URLSearchParams(shown),
     levelQuery,
-    apiQuery: (values) => withValues(shown, { ...values, ...level }),
+    hasTenants,
+    apiQuery(values) {
+      const asked = withValues(shown, { ...values, ...level });
+      if (hasTenants && !asked.has("organization_id")) asked.set("organization_id", "all");
+      return asked;
+    },
     change: (values) => replace(withValues(shown, values)),
     replace,
   };

@@ -10,7 +10,9 @@ import type { Reader } from "@/lib/audit/read/filter/reader";
 import { withSelection } from "@/lib/audit/read/results/open-selection";
 import { timeRange } from "@/lib/audit/read/filter/time-range";
 import { toParameters } from "@/lib/audit/read/filter/to-parameters";
-import { readRetention, type Retention } from "@/lib/audit/retention/policy";
+import { EVERY_TENANT, organizationsToRead } from "@/lib/audit/read/filter/scope";
+import { nameTenants, type Tenant } from "@/lib/audit/read/tenants";
+import { findNextShortening, readRetention, type Retention } from "@/lib/audit/retention/policy";
 import { printSearch } from "@/lib/audit/read/search-syntax/print-search";
 import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { db } from "@/lib/db/runtime";
@@ -25,6 +27,8 @@ const LATE_COMMIT_MS = 10 * 60_000;
 export interface LoadedFeed extends GroupedPage {
   /** What the address asks for, without the level's part. */
   asked: Filter;
+  /** What was read. */
+  filter: Filter;
   limit?: number;
   printed: string;
   names: Names;
@@ -32,6 +36,8 @@ export interface LoadedFeed extends GroupedPage {
   total: Total;
   histogram: Histogram;
   links: Record<string, string>;
+  /** On an operator's feed: those that are chosen, and those of its entries. */
+  tenants?: Tenant[];
   watch?: Watch;
   retention: Retention;
 }
@@ -52,6 +58,12 @@ async function watchFor(
   };
 }
 
+/** Several tenants have no one period, but a shorter one that is on its way must still be noticed. */
+async function retentionOf({ pool }: Reader, [only = "", another]: string[]): Promise<Retention> {
+  if (!another && only !== EVERY_TENANT) return readRetention(pool, only);
+  return { days: null, retainedFrom: null, next: await findNextShortening(pool) };
+}
+
 export async function loadFeed(
   { viewer, level, address }: FeedProps,
   reader: Reader,
@@ -59,7 +71,10 @@ export async function loadFeed(
   const { page, cursor, limit, ...asked } = parseParameters(listSchema, address);
   const zone = await viewerZone();
   if (asked.from || asked.to) asked.tz ??= zone;
-  const filter = { ...asked, ...level.within };
+  // Workspaces are those of the viewer's own organization.
+  const hasTenants = Boolean(reader.scope.hasEveryTenant) && !level.within.workspace_id;
+  const filter = { ...(hasTenants && { organization_id: ["all"] }), ...asked, ...level.within };
+  const organizationIds = organizationsToRead(reader.scope, filter.organization_id);
 
   // Count before reading the page. An entry that arrives in between is then announced as new
   // although it is shown, which is better than being missed.
@@ -75,22 +90,29 @@ export async function loadFeed(
     }),
     listViews(viewer),
     actAs(viewer, () => db.workspace.findMany({ select: { id: true, name: true } })),
-    readRetention(reader.pool, viewer.actor.organizationId),
+    retentionOf(reader, hasTenants ? organizationIds : [viewer.actor.organizationId]),
   ]);
-  const names = { workspace_id: workspaces, organization_id: viewer.organizations };
+  const entries = grouped.groups.map(({ mainEntry }) => mainEntry);
+  const chosen = organizationIds.filter((id) => id !== EVERY_TENANT);
+  const tenants = hasTenants
+    ? await nameTenants(reader.pool, [...chosen, ...entries.map((entry) => entry.organization_id)])
+    : undefined;
+  const names = {
+    workspace_id: workspaces,
+    organization_id: tenants?.filter(({ id }) => chosen.includes(id)) ?? viewer.organizations,
+  };
   return {
     ...grouped,
     asked,
+    filter,
     limit,
     printed: printSearch({ ...asked, tz: asked.tz === zone ? undefined : asked.tz }, names),
     names,
     views,
     total,
     histogram: spread,
-    links: await recordLinks(
-      viewer,
-      grouped.groups.map(({ mainEntry }) => mainEntry),
-    ),
+    links: await recordLinks(viewer, entries),
+    tenants,
     watch,
     retention,
   };

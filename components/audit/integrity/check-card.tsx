@@ -52,16 +52,31 @@ function details(check: LastCheck | null): ReactNode {
   );
 }
 
-export function CheckCard({
-  check,
+export type StartCheck = (organizationId: string) => Promise<ActionResult<void>>;
+
+interface Startable {
+  /** Or `all`. */
+  organizationId: string;
+  start: StartCheck;
+}
+
+interface CheckFrameProps extends Startable {
+  title: ReactNode;
+  description: ReactNode;
+  isRunning: boolean;
+  children: ReactNode;
+}
+
+/** A card that starts a check, and refreshes the page until it is over. */
+export function CheckFrame({
+  organizationId,
   start,
-}: {
-  check: LastCheck | null;
-  start(input: undefined): Promise<ActionResult<void>>;
-}): ReactNode {
+  isRunning,
+  children,
+  ...heading
+}: CheckFrameProps): ReactNode {
   const router = useRouter();
   const { run, isPending, failure } = useAction();
-  const isRunning = check !== null && !check.finished_at;
   useEffect(() => {
     const timer = isRunning ? setInterval(() => router.refresh(), POLL_MS) : undefined;
     return () => clearInterval(timer);
@@ -69,29 +84,44 @@ export function CheckCard({
   return (
     <div aria-live="polite">
       <Card
-        title={headline(check)}
-        description={details(check)}
+        {...heading}
         actions={
           <Button
             variant="primary"
             disabled={isPending}
-            onClick={() => run(() => start(undefined))}
+            onClick={() => run(() => start(organizationId))}
           >
-            Run a check
+            {organizationId === "all" ? "Check every log" : "Run a check"}
           </Button>
         }
       >
         {failure && <Problem>{failure.error}</Problem>}
-        {check?.findings?.length ? (
-          <Problem>
-            <ul className="space-y-1">
-              {check.findings.map((finding) => (
-                <li key={finding}>{finding}</li>
-              ))}
-            </ul>
-          </Problem>
-        ) : null}
+        {children}
       </Card>
     </div>
+  );
+}
+
+export function CheckCard({
+  check,
+  ...startable
+}: Startable & { check: LastCheck | null }): ReactNode {
+  return (
+    <CheckFrame
+      {...startable}
+      title={headline(check)}
+      description={details(check)}
+      isRunning={check !== null && !check.finished_at}
+    >
+      {check?.findings?.length ? (
+        <Problem>
+          <ul className="space-y-1">
+            {check.findings.map((finding) => (
+              <li key={finding}>{finding}</li>
+            ))}
+          </ul>
+        </Problem>
+      ) : null}
+    </CheckFrame>
   );
 }

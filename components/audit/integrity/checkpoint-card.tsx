@@ -5,8 +5,9 @@ import { buttonClass } from "../../ui/button";
 import { Card } from "../../ui/card";
 import { Problem } from "../../ui/problem";
 import { Time } from "../../ui/time";
+import { withQuery } from "../paths";
 
-function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {
+export function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {
   return (
     <div className="rounded-md bg-canvas px-3 py-2">
       <dt className="text-xs text-muted">{label}</dt>
@@ -15,18 +16,29 @@ function Figure({ label, children }: { label: string; children: ReactNode }): Re
   );
 }
 
-export function CheckpointCard({ status }: { status: LogStatus }): ReactNode {
+export function CheckpointCard({
+  status,
+  organizationId,
+}: {
+  status: LogStatus;
+  organizationId: string;
+}): ReactNode {
+  const query = { organization_id: organizationId };
   const { checkpoint, checkpoint_size, signed_at, unsealed, problem } = status;
   const downloads = checkpoint && (
     <>
       <a
-        href="/api/audit-logs/checkpoint"
+        href={withQuery("/api/audit-logs/checkpoint", query)}
         download={`trailbook-${checkpoint_size}.checkpoint`}
         className={buttonClass()}
       >
         <Download /> Checkpoint
       </a>
-      <a href="/api/audit-logs/key" download="trailbook.vkey" className={buttonClass()}>
+      <a
+        href={withQuery("/api/audit-logs/key", query)}
+        download="trailbook.vkey"
+        className={buttonClass()}
+      >
         <Download /> Verifier key
       </a>
     </>

@@ -3,6 +3,8 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
+import type { LiftedHold, NewHold } from "@/lib/access/retention-settings";
+import { countOf } from "@/lib/audit/describe/words";
 import type { Hold } from "@/lib/audit/retention/policy";
 import type { FormField } from "@/lib/forms/form";
 import { FormDialog } from "../../forms/form-dialog";
@@ -16,6 +18,7 @@ const KINDS = {
   actor: "What one user did",
   record: "One record's history",
 };
+const KINDS_FOR_ALL = { ...KINDS, organization: "Every tenant's whole log" };
 
 const REASON: FormField = {
   name: "reason",
@@ -23,7 +26,7 @@ const REASON: FormField = {
   isRequired: true,
   control: { kind: "textarea" },
 };
-const FIELDS: FormField[] = [
+const fieldsWith = (kinds: typeof KINDS): FormField[] => [
   { name: "name", label: "Name", isRequired: true, control: { kind: "text" } },
   {
     name: "kind",
@@ -31,7 +34,7 @@ const FIELDS: FormField[] = [
     isRequired: false,
     control: {
       kind: "select",
-      options: Object.entries(KINDS).map(([value, label]) => ({ value, label })),
+      options: Object.entries(kinds).map(([value, label]) => ({ value, label })),
     },
   },
   {
@@ -44,44 +47,62 @@ const FIELDS: FormField[] = [
   REASON,
 ];
 
-type NewHold = { name: string; reason: string; kind: Hold["kind"]; subject: string };
-
 const BLANK: NewHold = { name: "", reason: "", kind: "organization", subject: "" };
 
 interface HoldsCardProps {
   holds: Hold[];
+  /** How many holds on all tenants cover this one too. */
+  holdsOnAll: number;
+  /** The tenant that an operator has chosen, or `all`. */
+  organizationId?: string;
   actions?: {
     place(input: NewHold): Promise<ActionResult<void>>;
-    lift(input: { id: string; reason: string }): Promise<ActionResult<void>>;
+    lift(input: LiftedHold): Promise<ActionResult<void>>;
   };
 }
 
-function coveredPath({ kind, subject_id }: Hold): string {
-  return subject_id
-    ? withQuery(FEED_PATH, { [kind === "actor" ? "actor" : "resource_id"]: subject_id })
-    : FEED_PATH;
+function coveredPath({ kind, subject_id }: Hold, tenant: Record<string, string>): string {
+  const subject = subject_id && { [kind === "actor" ? "actor" : "resource_id"]: subject_id };
+  return withQuery(FEED_PATH, { ...subject, ...tenant });
 }
 
-export function HoldsCard({ holds, actions }: HoldsCardProps): ReactNode {
+export function HoldsCard({
+  holds,
+  holdsOnAll,
+  organizationId,
+  actions,
+}: HoldsCardProps): ReactNode {
+  const tenant: Record<string, string> = organizationId ? { organization_id: organizationId } : {};
+  const isForAll = organizationId === "all";
+  const kinds = isForAll ? KINDS_FOR_ALL : KINDS;
   const place = actions && (
     <FormDialog
-      title="Place a legal hold"
+      title={isForAll ? "Place a legal hold on all tenants" : "Place a legal hold"}
       description="It covers past and future entries until it is lifted."
       trigger={<Button>Place a hold</Button>}
-      fields={FIELDS}
+      fields={fieldsWith(kinds)}
       values={BLANK}
       submitLabel="Place hold"
-      submit={(values) => actions.place({ ...BLANK, ...values })}
+      submit={(values) => actions.place({ ...BLANK, ...values, ...tenant })}
     />
   );
   return (
     <Card
-      title="Legal holds"
+      title={isForAll ? "Legal holds on all tenants" : "Legal holds"}
       description="A hold keeps its entries from cleanup and from erasure."
       actions={place}
     >
+      {holdsOnAll > 0 && (
+        <p>
+          This tenant is under{" "}
+          <Link href="/settings/retention" prefetch={false} className="link underline">
+            {countOf(holdsOnAll, "hold")} on all tenants
+          </Link>
+          .
+        </p>
+      )}
       {holds.length === 0 ? (
-        <p className="text-muted">There are none.</p>
+        holdsOnAll === 0 && <p className="text-muted">There are none.</p>
       ) : (
         <ul className="divide-y border-t">
           {holds.map((hold) => (
@@ -90,8 +111,12 @@ export function HoldsCard({ holds, actions }: HoldsCardProps): ReactNode {
                 <div className="font-medium">{hold.name}</div>
                 <p>{hold.reason}</p>
                 <p className="text-xs text-muted">
-                  <Link href={coveredPath(hold)} prefetch={false} className="link underline">
-                    {KINDS[hold.kind]}
+                  <Link
+                    href={coveredPath(hold, tenant)}
+                    prefetch={false}
+                    className="link underline"
+                  >
+                    {kinds[hold.kind]}
                   </Link>
                   , since <Time instant={hold.placed_at.toISOString()} show="day" />
                 </p>
@@ -103,7 +128,9 @@ export function HoldsCard({ holds, actions }: HoldsCardProps): ReactNode {
                   trigger={<Button aria-label={`Lift ${hold.name}`}>Lift</Button>}
                   fields={[REASON]}
                   submitLabel="Lift hold"
-                  submit={(values) => actions.lift({ id: hold.id, reason: "", ...values })}
+                  submit={(values) =>
+                    actions.lift({ id: hold.id, reason: "", ...values, ...tenant })
+                  }
                 />
               )}
             </li>

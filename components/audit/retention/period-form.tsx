@@ -3,6 +3,7 @@
 import { useState, type ReactNode, type SubmitEvent } from "react";
 import { toast } from "sonner";
 import type { ActionResult } from "@/lib/access/action";
+import type { NewPeriod } from "@/lib/access/retention-settings";
 import { Button } from "../../ui/button";
 import { Problem } from "../../ui/problem";
 import { useAction } from "../../ui/use-action";
@@ -11,23 +12,35 @@ import { useIsHydrated } from "../../ui/use-is-hydrated";
 const USUAL_DAYS = [30, 90, 365];
 
 interface PeriodFormProps {
-  days: number | null;
-  save(input: { days: number | null }): Promise<ActionResult<void>>;
+  days: NewPeriod["days"];
+  /** Given where the default can be chosen. */
+  defaultDays?: number | null;
+  organizationId: string;
+  save(input: NewPeriod): Promise<ActionResult<void>>;
 }
 
-export function PeriodForm({ days, save }: PeriodFormProps): ReactNode {
+export function PeriodForm({
+  days,
+  defaultDays,
+  organizationId,
+  save,
+}: PeriodFormProps): ReactNode {
   const isHydrated = useIsHydrated();
   const { run, isPending, failure } = useAction();
   const [choice, setChoice] = useState(
-    days === null ? "forever" : USUAL_DAYS.includes(days) ? String(days) : "other",
+    days === null
+      ? "forever"
+      : days === "default" || USUAL_DAYS.includes(days)
+        ? String(days)
+        : "other",
   );
-  const [typed, setTyped] = useState(String(days ?? ""));
+  const [typed, setTyped] = useState(typeof days === "number" ? String(days) : "");
 
   function submit(event: SubmitEvent): void {
     event.preventDefault();
+    const number = choice === "forever" ? null : Number(choice === "other" ? typed : choice);
     run(
-      () =>
-        save({ days: choice === "forever" ? null : Number(choice === "other" ? typed : choice) }),
+      () => save({ days: choice === "default" ? choice : number, organization_id: organizationId }),
       () => toast("Saved"),
     );
   }
@@ -40,8 +53,13 @@ export function PeriodForm({ days, save }: PeriodFormProps): ReactNode {
           <select
             value={choice}
             onChange={({ target }) => setChoice(target.value)}
-            className="mt-1 block h-8 input w-44 font-normal"
+            className="mt-1 block h-8 input w-52 font-normal"
           >
+            {defaultDays !== undefined && (
+              <option value="default">
+                The default ({defaultDays ? `${defaultDays} days` : "forever"})
+              </option>
+            )}
             <option value="forever">Forever</option>
             {USUAL_DAYS.map((usual) => (
               <option key={usual} value={usual}>

@@ -17,6 +17,7 @@ import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { isTyping } from "../../ui/is-typing";
 import { useZone } from "../../ui/time";
 import { useFilter } from "../feed/filter-state";
+import { withTypedTenants } from "../tenants/with-typed-tenants";
 import { useCompletions, type Completion } from "./use-completions";
 
 // It brings the filter's schema along, which nothing else in the browser needs.
@@ -61,7 +62,7 @@ function MistakeNote({
 
 /** `printed` is the current filter as a line. Whenever that changes, it replaces what was typed. */
 export function SearchBar({ printed, names }: { printed: string; names: Names }): ReactNode {
-  const { filter, replace, levelQuery } = useFilter();
+  const { apiQuery, replace, levelQuery, hasTenants } = useFilter();
   const zone = useZone();
   const mistakeId = useId();
   const input = useRef<HTMLInputElement>(null);
@@ -69,7 +70,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   if (draft && draft.over !== printed) setDraft(undefined);
   const [caret, setCaret] = useState(0);
   const line = draft?.line ?? printed;
-  const organizations = filter
+  const organizations = apiQuery()
     .getAll("organization_id")
     .map((value) => `organization_id=${encodeURIComponent(value)}`);
   const completions = useCompletions(
@@ -77,6 +78,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
     caret,
     names,
     [levelQuery, ...organizations].filter(Boolean).join("&"),
+    hasTenants,
   );
   const combobox = useCombobox({
     items: completions,
@@ -111,7 +113,8 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   async function submit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     combobox.closeMenu();
-    const { filter: parsed, mistake } = (await loadParser()).parseSearch(line, names);
+    const known = hasTenants ? await withTypedTenants(names, line).catch(() => names) : names;
+    const { filter: parsed, mistake } = (await loadParser()).parseSearch(line, known);
     setDraft({ line, over: printed, mistake });
     if (mistake) return input.current?.setSelectionRange(mistake.start, mistake.end);
     replace(
@@ -164,7 +167,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
       >
         {shown.map((completion, index) => (
           <li
-            key={completion.label}
+            key={completion.line}
             {...combobox.getItemProps({ item: completion, index })}
             className="menu-item aria-selected:bg-accent-soft"
           >

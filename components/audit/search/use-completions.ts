@@ -1,6 +1,7 @@
 import type { FacetCount } from "@/lib/audit/read/results/facet-counts";
 import { QUALIFIERS, type Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { quoteIfNeeded, splitTerms } from "@/lib/audit/read/search-syntax/terms";
+import { useTenants } from "../tenants/use-tenants";
 import { useApi } from "../use-api";
 
 const MAX_COMPLETIONS = 12;
@@ -19,6 +20,7 @@ export function useCompletions(
   caret: number,
   names: Names,
   within: string,
+  hasTenants: boolean,
 ): Completion[] {
   const term = splitTerms(line).find(({ start, end }) => start < caret && caret <= end);
   const qualifier = QUALIFIERS.get(term?.qualifier ?? "");
@@ -28,6 +30,8 @@ export function useCompletions(
       : undefined,
   );
   const typed = term?.value.toLowerCase().replace(/^-$/, "") ?? "";
+  const isTenant = hasTenants && term?.qualifier === "org";
+  const { found } = useTenants(isTenant ? typed : undefined);
   const complete = (text: string): Pick<Completion, "line" | "caret"> => {
     const minus = term?.isNegated || term?.value === "-" ? "-" : "";
     const head = line.slice(0, term?.start ?? caret) + minus + text;
@@ -40,6 +44,14 @@ export function useCompletions(
       .filter(([name]) => name.startsWith(typed) && !term?.isQuoted)
       .slice(0, MAX_COMPLETIONS)
       .map(([name, { help }]) => ({ label: `${name}:`, hint: help, ...complete(`${name}:`) }));
+  }
+  // By id, as two tenants may have one name.
+  if (isTenant) {
+    return (found?.tenants ?? []).slice(0, MAX_COMPLETIONS).map(({ id, name }) => ({
+      label: name,
+      hint: name === id ? undefined : id,
+      ...complete(`org:${quoteIfNeeded(id)} `),
+    }));
   }
   const known = qualifier && names[qualifier.parameter];
   const values = (body?.values ?? []).map(({ value, name }) => ({

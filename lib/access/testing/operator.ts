@@ -22,3 +22,13 @@ export async function addOperator(owner, name) {
   });
   return { operator, home };
 }
+
+/** An application whose tenants are the rows of its table `companies`, and have no account. */
+export async function addTenantTables({ sql, attach }) {
+  await sql(`create table companies (id text primary key, name text);
+    create table orders (id text primary key, company_id text, name text)`);
+  await attach("public.companies", { tenantColumn: "id" });
+  await attach("public.orders", { tenantColumn: "company_id" });
+  await sql(`update trailbook_audit.audited_tables set policy = policy || '{"is_tenant": true}'
+    where name = '"public"."companies"'`);
+}

@@ -12,6 +12,8 @@ const OTHER_SQL = [
   "../read/filter/source.sql",
   "../read/past-state/current-record.sql",
   "../read/search-index/segments.sql",
+  "../read/tenants.sql",
+  "../retention/periods.sql",
   "../retention/retention.sql",
 ];
 

@@ -105,8 +105,8 @@ const PHRASES = new Map<string, Phrase>(
     },
     "audit_log.restored": () => "went on with the log from a restored backup",
     "audit_log.key_rotated": () => "replaced the key that signs the log",
-    "retention.updated": ({ changes: [change] }) =>
-      `set entries to be kept ${typeof change?.new_value === "number" ? `for ${change.new_value} days` : "forever"}`,
+    "retention.updated": ({ changes: [change], metadata: { details } }) =>
+      `set ${details?.applies_to ? "all tenants' " : ""}entries to be kept ${typeof change?.new_value === "number" ? `for ${change.new_value} days` : "forever"}${details?.follows_default ? ", as the default says" : ""}`,
     "capture.repaired": ({ resource_name: table }) =>
       table
         ? `restored the capture of table ${table}, whose changes may have been missed`

@@ -2,8 +2,9 @@ import { z } from "zod";
 import type { AuditEvent } from "../../../packages/prisma/src/middleware";
 import { filterSchema } from "../read/filter/filter";
 import type { Reader } from "../read/filter/reader";
-import { organizationsToRead } from "../read/filter/scope";
-import type { Origin } from "./export-job";
+import { EVERY_TENANT, organizationsToRead } from "../read/filter/scope";
+import { findTenant } from "../read/tenants";
+import type { ExportJob, Origin } from "./export-job";
 import { FORMAT_NAMES, FORMATS, type Format } from "./formats";
 import { openSnapshot } from "./open-snapshot";
 
@@ -19,6 +20,13 @@ export interface Export {
   stream: ReadableStream<Uint8Array>;
 }
 
+/** An operator's own log takes an export of every tenant, and of a mistyped id, which must not start a log. */
+async function logToRecordIn({ scope, log }: ExportJob, asked: string): Promise<string> {
+  if (!scope.hasEveryTenant) return asked;
+  const isTenant = asked !== EVERY_TENANT && (!log || (await findTenant(log.database, asked)));
+  return isTenant ? asked : (scope.organizationIds[0] ?? asked);
+}
+
 /** Starts an export. It is recorded after its snapshot is taken and before any of it is sent. */
 export async function exportEntries(
   reader: Reader,
@@ -31,7 +39,8 @@ export async function exportEntries(
   const snapshot = await openSnapshot(reader, filter);
   try {
     const start = await format.prepare(snapshot, job);
-    for (const organizationId of organizationsToRead(reader.scope, filter.organization_id)) {
+    for (const asked of organizationsToRead(reader.scope, filter.organization_id)) {
+      const organizationId = await logToRecordIn(job, asked);
       await record(organizationId, {
         action: "exported",
         module: "security.trail",
@@ -39,7 +48,10 @@ export async function exportEntries(
         resourceId: organizationId,
         resourceName: "Audit log",
         // Record the export in each organization's trail without naming the other organizations.
-        details: { format: formatName, filter: { ...filter, organization_id: [organizationId] } },
+        details: {
+          format: formatName,
+          filter: { ...filter, organization_id: [asked === EVERY_TENANT ? "all" : asked] },
+        },
       });
     }
     const stamp = job.madeAt.toISOString().slice(0, 19).replaceAll(":", "");

@@ -1,7 +1,9 @@
 import type { Entry } from "../entry";
+import { logStatus } from "../integrity/log-status";
 import { openBundle } from "../integrity/open-bundle";
 import { oneOrganization } from "../read/filter/scope";
 import { toParameters } from "../read/filter/to-parameters";
+import { QueryError } from "../shared/query-error";
 import { ReusableBuffer } from "./reusable-buffer";
 import { csvFormat } from "./csv";
 import type { ExportJob } from "./export-job";
@@ -58,6 +60,9 @@ export const FORMATS = {
     async prepare(snapshot, { log, scope, filter }) {
       if (!log) throw new Error("A bundle needs the log.");
       const organizationId = oneOrganization(scope, filter.organization_id);
+      const { size, unsealed } = await logStatus(log.database, organizationId);
+      if (scope.hasEveryTenant && size + unsealed === 0)
+        throw new QueryError(`The tenant "${organizationId}" has no log yet.`, 404);
       const chunks = await openBundle(log, {
         organizationId,
         filter: toParameters(filter).toString(),

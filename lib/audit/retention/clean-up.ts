@@ -24,7 +24,7 @@ export const cleanupSchema = z.object({
 
 export type Cleanup = z.infer<typeof cleanupSchema>;
 
-interface CleanupOptions {
+export interface CleanupOptions {
   dryRun: boolean;
   onProgress?(deleted: number): void;
   stop?: AbortSignal;
@@ -34,7 +34,7 @@ type Key = Pick<SealedRow, "created_at" | "id">;
 
 async function isAllHeld(client: PoolClient, organizationId: string): Promise<boolean> {
   const { rows } = await client.query(
-    "select from trailbook_audit.holds where organization_id = $1 and kind = 'organization'",
+    "select from trailbook_audit.holds where organization_id in ($1, '') and kind = 'organization'",
     [organizationId],
   );
   return rows.length > 0;
@@ -78,10 +78,7 @@ export async function cleanUp(
     last = await inPoolTransaction(pool, async (client) => {
       // A large trail's estimates would have each batch compiled, which takes longer than running it.
       await client.query("set local jit = off");
-      await client.query(
-        "select pg_advisory_xact_lock(hashtext('trailbook.retention'), hashtext($1))",
-        [organizationId],
-      );
+      await client.query("select trailbook_audit.lock_retention($1)", [organizationId]);
       if (await isAllHeld(client, organizationId)) return undefined;
       const end = await endOfBatch(client, remaining);
       const { rows } = await client.query<SealedRow>(
@@ -114,9 +111,17 @@ export async function cleanUp(
   return { deleted, retained_from: cutoff?.toISOString() ?? null, dry_run: dryRun };
 }
 
+/** Those with a period of their own, and of the thousands that the default may cover, those with an expired entry. */
 export async function organizationsWithRetention(pool: Pool): Promise<string[]> {
   const { rows } = await pool.query<{ id: string }>(
-    "select organization_id as id from trailbook_audit.retention where trailbook_audit.retention_days(organization_id, now()) is not null order by 1",
+    `select organization_id as id from trailbook_audit.retention
+     where organization_id <> '' and trailbook_audit.retention_days(organization_id, now()) is not null
+     union
+     select organization_id from trailbook_audit.logs
+     where organization_id not in (select organization_id from trailbook_audit.retention)
+       and (select min(created_at) from trailbook_audit.entries where organization_id = logs.organization_id)
+         < (select trailbook_audit.retained_from(''))
+     order by 1`,
   );
   return rows.map(({ id }) => id);
 }

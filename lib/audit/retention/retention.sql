@@ -1,4 +1,12 @@
--- Retention periods, legal holds and purging. The application can only ask; the rules are held here.
+-- Legal holds and purging. The application can only ask; the rules are held here and in periods.sql.
+
+-- A purge that is under way takes turns with a change of the period or the holds, its own or those for all.
+create or replace function trailbook_audit.lock_retention(organization text) returns void
+language plpgsql as $$
+begin
+  perform pg_advisory_xact_lock_shared(hashtext('trailbook.retention of all'), 0);
+  perform pg_advisory_xact_lock(hashtext('trailbook.retention'), hashtext(organization));
+end $$;
 
 -- An entry about the trail itself, in the caller's name and organization.
 create or replace function trailbook_audit.trail_entry(type text, action text) returns trailbook_audit.entries
@@ -9,8 +17,7 @@ begin
   if entry.organization_id is null then
     raise exception 'This needs an actor. Run it inside withActor().' using errcode = 'insufficient_privilege';
   end if;
-  -- A hold that is being placed and a purge that is under way take turns.
-  perform pg_advisory_xact_lock(hashtext('trailbook.retention'), hashtext(entry.organization_id));
+  perform trailbook_audit.lock_retention(entry.organization_id);
   entry := trailbook_audit.stamp_entry(entry, entry.organization_id);
   entry.module := 'security.trail';
   entry.resource_type := type;
@@ -19,33 +26,19 @@ begin
   return entry;
 end $$;
 
--- A longer period applies at once. A shorter one waits a week, so that whoever steals an admin's
--- account cannot wipe the past before anyone notices.
-create or replace function trailbook_audit.set_retention(wanted integer) returns void
-language plpgsql security definer set search_path = pg_catalog, pg_temp set timezone = 'UTC' as $$
+-- The same for a setting that covers every tenant. Its entry is in the operators' own log.
+create or replace function trailbook_audit.trail_entry_for_all(type text, action text) returns trailbook_audit.entries
+language plpgsql as $$
 declare
-  entry trailbook_audit.entries := trailbook_audit.trail_entry('retention', 'updated');
-  in_force integer := entry.retention_days;
-  announced integer;
+  entry trailbook_audit.entries;
 begin
-  select next_days into announced from trailbook_audit.retention
-  where organization_id = entry.organization_id and next_from > entry.created_at;
-  if wanted is not distinct from coalesce(announced, in_force) then
-    return;
+  perform pg_advisory_xact_lock(hashtext('trailbook.retention of all'), 0);
+  entry := trailbook_audit.trail_entry(type, action);
+  if entry.organization_id is distinct from trailbook_audit.operator_organization() then
+    raise exception 'Only an operator may do this for all tenants.' using errcode = 'insufficient_privilege';
   end if;
-
-  delete from trailbook_audit.retention where organization_id = entry.organization_id;
-  if wanted < coalesce(in_force, wanted + 1) then
-    insert into trailbook_audit.retention
-    values (entry.organization_id, in_force, wanted, entry.created_at + interval '7 days');
-    entry.details := coalesce(entry.details, '{}') || jsonb_build_object('takes_effect', entry.created_at + interval '7 days');
-  else
-    insert into trailbook_audit.retention values (entry.organization_id, wanted);
-  end if;
-  entry.changes := entry.changes || trailbook_audit.make_change(
-    'days', coalesce(to_jsonb(coalesce(announced, in_force)), '"forever"'), coalesce(to_jsonb(wanted), '"forever"')
-  );
-  perform trailbook_audit.append_entry(entry);
+  entry.details := coalesce(entry.details, '{}') || '{"applies_to": "all tenants"}';
+  return entry;
 end $$;
 
 create or replace function trailbook_audit.append_hold_entry(entry trailbook_audit.entries, hold trailbook_audit.holds)
@@ -59,14 +52,15 @@ begin
   perform trailbook_audit.append_entry(entry);
 end $$;
 
-create or replace function trailbook_audit.place_hold(name text, reason text, kind text, subject_id text) returns uuid
-language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+create or replace function trailbook_audit.add_hold(
+  entry trailbook_audit.entries, organization text, name text, reason text, kind text, subject_id text
+) returns uuid
+language plpgsql as $$
 declare
-  entry trailbook_audit.entries := trailbook_audit.trail_entry('legal_hold', 'placed');
   hold trailbook_audit.holds;
 begin
   insert into trailbook_audit.holds
-  values (default, entry.organization_id, name, reason, kind, subject_id, entry.created_at)
+  values (default, organization, name, reason, kind, subject_id, entry.created_at)
   returning * into hold;
   entry.reason := reason;
   perform trailbook_audit.append_hold_entry(entry, hold);
@@ -74,13 +68,13 @@ begin
 end $$;
 
 -- Says whether there was such a hold.
-create or replace function trailbook_audit.lift_hold(hold_id uuid, reason text) returns boolean
-language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+create or replace function trailbook_audit.remove_hold(entry trailbook_audit.entries, organization text, hold_id uuid, reason text)
+returns boolean
+language plpgsql as $$
 declare
-  entry trailbook_audit.entries := trailbook_audit.trail_entry('legal_hold', 'lifted');
   hold trailbook_audit.holds;
 begin
-  delete from trailbook_audit.holds where organization_id = entry.organization_id and id = hold_id
+  delete from trailbook_audit.holds where organization_id = organization and id = hold_id
   returning * into hold;
   if not found then
     return false;
@@ -90,12 +84,35 @@ begin
   return true;
 end $$;
 
+create or replace function trailbook_audit.place_hold(name text, reason text, kind text, subject_id text) returns uuid
+language sql security definer set search_path = pg_catalog, pg_temp as $$
+  select trailbook_audit.add_hold(entry.*, entry.organization_id, $1, $2, $3, $4)
+  from trailbook_audit.trail_entry('legal_hold', 'placed') entry
+$$;
+
+create or replace function trailbook_audit.lift_hold(hold_id uuid, reason text) returns boolean
+language sql security definer set search_path = pg_catalog, pg_temp as $$
+  select trailbook_audit.remove_hold(entry.*, entry.organization_id, $1, $2)
+  from trailbook_audit.trail_entry('legal_hold', 'lifted') entry
+$$;
+
+-- A hold of the organization '' covers every tenant.
+create or replace function trailbook_audit.place_hold_on_all(name text, reason text, kind text, subject_id text) returns uuid
+language sql security definer set search_path = pg_catalog, pg_temp as $$
+  select trailbook_audit.add_hold(trailbook_audit.trail_entry_for_all('legal_hold', 'placed'), '', $1, $2, $3, $4)
+$$;
+
+create or replace function trailbook_audit.lift_hold_on_all(hold_id uuid, reason text) returns boolean
+language sql security definer set search_path = pg_catalog, pg_temp as $$
+  select trailbook_audit.remove_hold(trailbook_audit.trail_entry_for_all('legal_hold', 'lifted'), '', $1, $2)
+$$;
+
 -- A hold also keeps the entry that placed it.
 create or replace function trailbook_audit.is_held(entry trailbook_audit.entries) returns boolean
 language sql stable
 return exists (
   select from trailbook_audit.holds hold
-  where hold.organization_id = (entry).organization_id and (hold.id::text = (entry).resource_id or case hold.kind
+  where hold.organization_id in ((entry).organization_id, '') and (hold.id::text = (entry).resource_id or case hold.kind
     when 'actor' then hold.subject_id in ((entry).user_id, (entry).impersonator_id)
     when 'record' then hold.subject_id = (entry).resource_id
       or (entry).parents @> jsonb_build_array(jsonb_build_object('resource_id', hold.subject_id))
@@ -108,10 +125,6 @@ create or replace function trailbook_audit.is_receipt(entry trailbook_audit.entr
 language sql immutable
 return (entry).resource_type = 'audit_log' and (entry).operation is null
   and (entry).action in ('purged', 'erased') and (entry).actor_type <> 'external';
-
-create or replace function trailbook_audit.retained_from(organization text) returns timestamptz
-language sql stable
-return date_trunc('milliseconds', now()) - trailbook_audit.retention_days(organization, now()) * interval '24 hours';
 
 -- Deletes sealed entries that the policy no longer keeps, all or none, and records the receipt.
 create or replace function trailbook_audit.purge_entries(ids uuid[], receipt jsonb) returns void

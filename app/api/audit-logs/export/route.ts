@@ -1,18 +1,21 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
+import { overseesTenants } from "@/lib/access/log-access";
 import { toReadTrail } from "@/lib/access/route-checks";
-import type { Viewer } from "@/lib/access/viewer";
-import { withActor } from "@/packages/prisma/src/context";
+import { actIn, type Viewer } from "@/lib/access/viewer";
 import { exportEntries, exportSchema } from "@/lib/audit/export/export-entries";
 import type { Origin } from "@/lib/audit/export/export-job";
+import { nameTenants } from "@/lib/audit/read/tenants";
 import { exportPoolFor } from "@/lib/db/read-pools";
 import { db, runtime } from "@/lib/db/runtime";
 
-async function originOf({ actor, organizations }: Viewer): Promise<Origin> {
+async function originOf(viewer: Viewer): Promise<Origin> {
+  const { actor, organizations } = viewer;
   const user = actor.email ? `${actor.name} (${actor.email})` : actor.name;
   const workspaces = await db.workspace.findMany({ select: { id: true, name: true } });
   return {
     author: actor.impersonator ? `${actor.impersonator.name}, acting as ${user}` : user,
     names: { organization_id: organizations, workspace_id: workspaces },
+    nameTenants: overseesTenants(viewer) ? (ids) => nameTenants(runtime().pool, ids) : undefined,
     log: { database: runtime().pool, vault: runtime().vault },
   };
 }
@@ -23,10 +26,7 @@ export const GET = apiRoute(
     const { stream, fileName, contentType } = await exportEntries(
       { ...reader, pool: exportPoolFor(reader.pool) },
       asked,
-      (organizationId, event) =>
-        withActor({ ...viewer, actor: { ...viewer.actor, organizationId } }, () =>
-          db.$recordEvent(event),
-        ),
+      (organizationId, event) => actIn(viewer, organizationId, () => db.$recordEvent(event)),
       await originOf(viewer),
     );
     // Next never reads or cancels the stream of a client that has left by now.

@@ -136,15 +136,6 @@ return encode(
   'hex'
 )::uuid;
 
-create or replace function trailbook_audit.retention_days(organization text, moment timestamptz) returns integer
-language plpgsql stable as $$
-begin
-  return (
-    select case when next_from <= moment then next_days else days end
-    from trailbook_audit.retention where organization_id = organization
-  );
-end $$;
-
 -- Gives an entry its organization, id and time. The time is the clock's and not the transaction's:
 -- the row is locked by now, so a record's entries are stamped in the order its changes took effect.
 create or replace function trailbook_audit.stamp_entry(entry trailbook_audit.entries, organization text)

@@ -4,7 +4,7 @@ import { tzOffset } from "@date-fns/tz";
 import { diffList, fieldLabel, isBlank, newText, oldText } from "../../describe/changes";
 import { countOf } from "../../describe/words";
 import type { Change, Entry } from "../../entry";
-import { organizationsToRead } from "../../read/filter/scope";
+import { EVERY_TENANT, organizationsToRead } from "../../read/filter/scope";
 import { timeRange } from "../../read/filter/time-range";
 import { printSearch } from "../../read/search-syntax/print-search";
 import type { ExportJob } from "../export-job";
@@ -36,6 +36,7 @@ function localTime(instant: Date, zone = "UTC"): [date: string, time: string] {
 }
 
 function organizationName({ names }: ExportJob, id: string): string {
+  if (id === EVERY_TENANT) return "All tenants";
   return names.organization_id?.find((known) => known.id === id)?.name ?? id;
 }
 
@@ -78,8 +79,9 @@ function sidesOf(change: Change): [before: string, after: string] {
 
 export function itemOf(entry: Entry, job: ExportJob): Item {
   const { ip, country } = entry.metadata;
+  const [first, another] = organizationsOf(job);
   const source = [
-    organizationsOf(job).length > 1 && organizationName(job, entry.organization_id),
+    (another || first === EVERY_TENANT) && organizationName(job, entry.organization_id),
     entry.event,
     entry.user_email,
     entry.actor_type !== "user" && `via ${entry.actor_type}`,

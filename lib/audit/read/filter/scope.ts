@@ -18,11 +18,21 @@ export interface Scope {
   organizationIds: string[];
   /** Narrows the first organization to these. Left out, all of it may be read. */
   slices?: Slice[];
+  /** An operator may ask for any other organization too, even one that does not exist. */
+  hasEveryTenant?: boolean;
+}
+
+/** What an operator's `all` stands for, in place of thousands of ids. PostgreSQL refuses it as an id. */
+export const EVERY_TENANT = "\0";
+
+export function isInOrganizations(ids: string[]): Sql {
+  return ids.includes(EVERY_TENANT) ? sql`true` : isOneOf(sql`organization_id`, ids);
 }
 
 /** The organizations to read, given the filter's `organization_id`. */
 export function organizationsToRead(scope: Scope, asked: string[] | undefined): string[] {
   if (!asked) return scope.organizationIds.slice(0, 1);
+  if (scope.hasEveryTenant) return asked.includes("all") ? [EVERY_TENANT] : [...new Set(asked)];
   const unknown = asked.find((id) => id !== "all" && !scope.organizationIds.includes(id));
   if (unknown) {
     throw new QueryError(`No organization "${unknown}" is yours. Leave out organization_id.`, 404);
@@ -33,7 +43,7 @@ export function organizationsToRead(scope: Scope, asked: string[] | undefined): 
 /** For what exists once per organization, such as its log. */
 export function oneOrganization(scope: Scope, asked: string[] | undefined): string {
   const [organizationId, another] = organizationsToRead(scope, asked);
-  if (!organizationId || another)
+  if (!organizationId || another || organizationId === EVERY_TENANT)
     throw new QueryError('"organization_id" must name one organization.');
   return organizationId;
 }
@@ -51,7 +61,7 @@ function sliceCondition({ modules, workspaceIds, actorIds, records }: Slice): Sq
 export function scopeCondition(scope: Scope, asked: string[] | undefined): Sql {
   const { organizationIds, slices } = scope;
   return all([
-    isOneOf(sql`organization_id`, organizationsToRead(scope, asked)),
+    isInOrganizations(organizationsToRead(scope, asked)),
     slices && any([sql`organization_id <> ${organizationIds[0]}`, ...slices.map(sliceCondition)]),
   ]);
 }

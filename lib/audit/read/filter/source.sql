@@ -19,6 +19,7 @@ language sql stable security definer set search_path = pg_catalog, pg_temp as $$
 $$;
 
 -- Which source a type means when nobody says. Null if it is not shared, or means both.
+-- Null organizations mean every one.
 create or replace function trailbook_audit.implied_source(organizations text[], wanted text, ids text[]) returns text
 language plpgsql stable security definer set search_path = pg_catalog, pg_temp as $$
 declare
@@ -37,7 +38,8 @@ begin
   prefers_own := not exists (select from trailbook_audit.attached_types where type = wanted);
   has_entries := exists (
     select from trailbook_audit.entries
-    where organization_id = any (organizations) and resource_id = any (ids) and lower(resource_type) = wanted
+    where (organizations is null or organization_id = any (organizations))
+      and resource_id = any (ids) and lower(resource_type) = wanted
       and (module = any ((select trailbook_audit.own_modules())::text[])) = prefers_own
   );
   return case when has_entries = prefers_own then 'trailbook' else 'application' end;

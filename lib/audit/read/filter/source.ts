@@ -2,6 +2,7 @@
 
 import type { ClientBase } from "pg";
 import type { Entry } from "../../entry";
+import { EVERY_TENANT } from "./scope";
 
 export const SOURCES = ["application", "trailbook"] as const;
 
@@ -35,7 +36,7 @@ export async function findSources(
        from unnest($2::text[]) type, trailbook_audit.implied_source($1, type, $3) source
        where source is not null
      ) as implied`,
-    [organizationIds, types, ids],
+    [organizationIds.includes(EVERY_TENANT) ? null : organizationIds, types, ids],
   );
   return {
     ownModules: rows[0]?.modules ?? [],

@@ -6,7 +6,7 @@ import { filterSchema } from "../filter/filter";
 import { parameterText, recordId } from "../filter/parameters";
 import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
-import { organizationsToRead, scopeCondition } from "../filter/scope";
+import { oneOrganization, scopeCondition } from "../filter/scope";
 import { all, sql } from "../../shared/sql";
 import { timeBound, timeRange } from "../filter/time-range";
 import { toEntry } from "../../describe/to-entry";
@@ -149,12 +149,10 @@ export async function stateAt(
   query: z.output<typeof stateSchema>,
 ): Promise<PastState> {
   if (query.at && query.entry) throw new QueryError('Give "at" or "entry", not both.');
-  const [organizationId, another] = organizationsToRead(
+  const organizationId = oneOrganization(
     reader.scope,
     query.organization_id ? [query.organization_id] : undefined,
   );
-  if (!organizationId || another)
-    throw new QueryError('"organization_id" must name one organization.');
   const { now, history } = await readHistory(reader, {
     organizationId,
     type: query.resource_type,

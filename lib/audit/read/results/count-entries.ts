@@ -8,6 +8,7 @@ import {
 import type { Span } from "../search-index/segment";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
+import { EVERY_TENANT } from "../filter/scope";
 import { withSelection } from "./open-selection";
 import type { Selection } from "./selection";
 import { sql } from "../../shared/sql";
@@ -16,6 +17,8 @@ import { entriesDuring, entriesWithIds, type IndexedRange, type TimeRange } from
 /** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
 const CAP = 1_000_000;
 const TEXT_CAP = 10_000;
+/** Many tenants together have no index at all, so every view of them is counted this way. */
+const EVERY_TENANT_CAP = 250_000;
 /** Candidates from an inexact index lookup are scattered, so checking each may cost a disk read. */
 const CANDIDATE_CAP = 2000;
 
@@ -73,7 +76,8 @@ export async function countSelection(selection: Selection, givenCap?: number): P
   const { q, not_q: notQ } = selection.filter;
   for (const organizationId of selection.organizationIds) {
     const { isExact } = selection.expressionOf(organizationId);
-    let cap = givenCap ?? (q || notQ || !isExact ? TEXT_CAP : CAP);
+    const plainCap = organizationId === EVERY_TENANT ? EVERY_TENANT_CAP : CAP;
+    let cap = givenCap ?? (q || notQ || !isExact ? TEXT_CAP : plainCap);
     let candidateCap = givenCap ?? CANDIDATE_CAP;
     for (const range of await selection.rangesOf(organizationId)) {
       if ("segment" in range && isExact) {

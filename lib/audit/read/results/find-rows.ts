@@ -1,4 +1,5 @@
 import type { EntryRow } from "../../entry";
+import { EVERY_TENANT } from "../filter/scope";
 import { ordinalsOf, takeFrom } from "../search-index/bitmap";
 import { isEverything } from "../search-index/expression";
 import type { SegmentEntry } from "../search-index/segment-reader";
@@ -121,14 +122,14 @@ export async function findRows<Column extends keyof EntryRow = keyof EntryRow>(
   search: Search<Column>,
 ): Promise<Pick<EntryRow, Column>[]> {
   const [only, another] = selection.organizationIds;
-  if (!another) return only ? findInOrganization(selection, only, search) : [];
-
   const { columns = ["*"], skip = 0, take } = search;
-  if (skip > MAX_MERGED_OFFSET) {
+  if ((another || only === EVERY_TENANT) && skip > MAX_MERGED_OFFSET) {
     throw new QueryError(
       `Over several organizations, "page" reaches ${MAX_MERGED_OFFSET.toLocaleString("en-US")} entries. Use "cursor" to go further.`,
     );
   }
+  if (!another) return only ? findInOrganization(selection, only, search) : [];
+
   const sign = search.cursor?.direction === "newer" ? 1 : -1;
   const keys: Key[][] = [];
   for (const organizationId of selection.organizationIds)

@@ -1,4 +1,5 @@
 import type { Entry, EntryRow } from "../../entry";
+import { isInOrganizations } from "../filter/scope";
 import { decodeCursor, encodeCursor, type Cursor } from "./cursor";
 import { findRows } from "./find-rows";
 import { DEFAULT_LIMIT, entryPage, type Paging } from "./list-entries";
@@ -97,7 +98,7 @@ export async function listRequests(selection: Selection, query: Paging): Promise
   const mainIds = [...byRequest.values()].map((group) => mainEntryOf(group)?.id);
   const rows = await selection.select<EntryRow>(
     sql`select * from trailbook_audit.entries
-        where organization_id = any(${selection.organizationIds}) and id = any(${mainIds})`,
+        where ${isInOrganizations(selection.organizationIds)} and id = any(${mainIds})`,
   );
   const mainEntries = new Map(rows.map((row) => [row.id, toEntry(row)]));
   const groups = [...byRequest.values()].flatMap((group, index) => {

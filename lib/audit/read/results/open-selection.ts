@@ -3,9 +3,10 @@ import { inPoolTransaction } from "../../shared/in-transaction";
 import { sql, type Sql } from "../../shared/sql";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import { organizationsToRead, type Scope } from "../filter/scope";
+import type { Scope } from "../filter/scope";
 import { findSources, NO_SOURCES } from "../filter/source";
 import { NO_LOOKUPS, whereClause } from "../filter/where";
+import { chooseParts } from "./choose-parts";
 import { findRows } from "./find-rows";
 import { Selection, TIME_LIMIT_MS } from "./selection";
 
@@ -24,6 +25,7 @@ export async function openSelection(
   filter: Filter,
   deadline = Infinity,
 ): Promise<Selection> {
+  const organizationIds = await chooseParts(client, scope, filter);
   const userIds = new Map<string, string>();
   for (const actor of emailsIn(filter)) {
     const theirs: Filter = {
@@ -31,7 +33,8 @@ export async function openSelection(
       email: [actor.toLowerCase()],
       not_actor_type: ["external"],
     };
-    const [latest] = await findRows(new Selection(client, scope, theirs, NO_LOOKUPS, deadline), {
+    const selection = new Selection(client, scope, theirs, organizationIds, NO_LOOKUPS, deadline);
+    const [latest] = await findRows(selection, {
       columns: ["user_id"],
       take: 1,
       also: sql`user_id is not null`,
@@ -40,7 +43,7 @@ export async function openSelection(
   }
   const sources = needsSources(filter)
     ? await findSources(client, {
-        organizationIds: organizationsToRead(scope, filter.organization_id),
+        organizationIds,
         // A source that is given replaces the implied one.
         types: filter.source
           ? []
@@ -48,7 +51,7 @@ export async function openSelection(
         ids: filter.resource_id,
       })
     : NO_SOURCES;
-  return new Selection(client, scope, filter, { userIds, sources }, deadline);
+  return new Selection(client, scope, filter, organizationIds, { userIds, sources }, deadline);
 }
 
 export async function withSelection<Result>(

@@ -1,3 +1,4 @@
+import { isInOrganizations } from "../filter/scope";
 import type { Bitmap } from "../search-index/bitmap";
 import { instant, type Segment, type Span } from "../search-index/segment";
 import { all, sql, type Sql } from "../../shared/sql";
@@ -26,7 +27,7 @@ export function runsOf(ranges: TimeRange[], longest = Infinity): (Span | Indexed
 
 export function isDuring({ organizationId, from, until }: Span): Sql {
   return all([
-    sql`organization_id = ${organizationId}`,
+    isInOrganizations([organizationId]),
     from > -Infinity ? sql`created_at >= ${instant(from)}` : undefined,
     until < Infinity ? sql`created_at < ${instant(until)}` : undefined,
   ]);

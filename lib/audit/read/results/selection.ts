@@ -8,7 +8,7 @@ import { SegmentReader } from "../search-index/segment-reader";
 import { toExpression } from "../search-index/to-expression";
 import type { Filter } from "../filter/filter";
 import { QueryError } from "../../shared/query-error";
-import { organizationsToRead, type Scope } from "../filter/scope";
+import { EVERY_TENANT, type Scope } from "../filter/scope";
 import { sql, verbatim, type Sql } from "../../shared/sql";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
@@ -19,7 +19,6 @@ export const TIME_LIMIT_MS = 30_000;
 
 /** The entries that a scope and a filter select, in one snapshot. `openSelection` makes one. */
 export class Selection {
-  readonly organizationIds: string[];
   readonly where: Sql;
   readonly index = new SegmentReader(this);
   private readonly period: { from: number; until: number };
@@ -29,10 +28,11 @@ export class Selection {
     private readonly client: ClientBase,
     readonly scope: Scope,
     readonly filter: Filter,
+    /** May be just `EVERY_TENANT`, which no segment covers. */
+    readonly organizationIds: string[],
     private readonly lookups: Lookups,
     private readonly deadline: number,
   ) {
-    this.organizationIds = organizationsToRead(scope, filter.organization_id);
     // Computed once, because a span such as `last=7d` moves with the clock.
     const times = timeRange(filter);
     this.where = whereClause(scope, filter, lookups, times);
@@ -69,6 +69,7 @@ export class Selection {
 
   /** Newest first, leaving out the segments in which nothing matches. */
   async rangesOf(organizationId: string): Promise<TimeRange[]> {
+    if (organizationId === EVERY_TENANT) return [this.wholeOf(organizationId)];
     const ranges = this.ranges.get(organizationId) ?? (await this.findRanges(organizationId));
     this.ranges.set(organizationId, ranges);
     return ranges;

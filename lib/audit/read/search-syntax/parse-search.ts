@@ -30,6 +30,8 @@ function dateParts(value: string): Draft {
 
 function idOf(value: string, known: Names[keyof Names], qualifier: string): string {
   if (!known || value === "all" || known.some(({ id }) => id === value)) return value;
+  if (known.filter(({ name }) => name === value).length > 1)
+    throw new QueryError(`More than one ${qualifier} is called "${value}". Give its id.`);
   const named =
     known.find(({ name }) => name === value) ??
     known.find(({ name }) => name.toLowerCase() === value.toLowerCase());

@@ -32,7 +32,7 @@ export const QUALIFIERS = new Map<string, Qualifier>(
       help: "application, or trailbook for its own users and settings",
     },
     self: { parameter: "self", help: "true: the actor did it to themselves" },
-    org: { parameter: "organization_id", help: "For super admins: an organization, or all" },
+    org: { parameter: "organization_id", help: "For operators and super admins: a tenant, or all" },
     user_id: { parameter: "user_id", help: "The actor's id" },
     email: { parameter: "email", help: "The actor's email at the time" },
     text: { parameter: "q", help: "Words; repeat it for either of them" },

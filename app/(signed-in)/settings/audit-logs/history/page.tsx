@@ -8,11 +8,13 @@ import { addressOf } from "@/components/ui/address";
 import { Page } from "@/components/ui/page";
 import { Skeleton } from "@/components/ui/skeleton";
 import { signedInViewer } from "@/lib/access/current-viewer";
+import { overseesTenants } from "@/lib/access/log-access";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";
 import { recordName } from "@/lib/audit/describe/summary";
 import { typeLabel } from "@/lib/audit/describe/words";
 import { filterSchema } from "@/lib/audit/read/filter/filter";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
+import { nameTenants } from "@/lib/audit/read/tenants";
 
 export const metadata: Metadata = { title: "History" };
 
@@ -27,14 +29,15 @@ export default async function HistoryPage({
     address.get("resource_id") ?? "",
     address.get("organization_id"),
   ];
-  const organizationId =
-    viewer.organizations.find((own) => !organization || own.id === organization)?.id ?? notFound();
+  const asked = organization || viewer.actor.organizationId;
+  const isOperator = overseesTenants(viewer);
+  if (!isOperator && !viewer.organizations.some((own) => own.id === asked)) notFound();
   const filter =
     filterSchema.safeParse({
       resource_type: [type],
       resource_id: [id],
       source: address.get("source") ?? undefined,
-      organization_id: [organizationId],
+      organization_id: [asked],
     }).data ?? notFound();
   const reader = await findReader(viewer, filter);
   if (!reader) {
@@ -43,11 +46,25 @@ export default async function HistoryPage({
   }
   const { entries } = await listEntries(reader, filter);
   const own = entries.find((entry) => entry.resource_id === id);
+  // A history is of one tenant, so `all` stands for the one that has the record's newest entry.
+  const newest = (own ?? entries[0])?.organization_id ?? viewer.actor.organizationId;
+  const organizationId = asked === "all" ? newest : asked;
+  const [tenant] = isOperator ? await nameTenants(reader.pool, [organizationId]) : [];
   return (
     <Page
       isNarrow
       title={<bdi>{own ? recordName(own) : id}</bdi>}
-      description={typeLabel(type)}
+      description={
+        <>
+          {typeLabel(type)}
+          {tenant && (
+            <>
+              {" "}
+              in <bdi>{tenant.name}</bdi>
+            </>
+          )}
+        </>
+      }
       back={{ href: FEED_PATH, label: "Audit Logs" }}
     >
       <Suspense fallback={<Skeleton rows={4} />}>

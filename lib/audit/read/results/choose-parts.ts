@@ -1,0 +1,33 @@
+import type { Queryable } from "../../shared/queryable";
+import type { Filter } from "../filter/filter";
+import { EVERY_TENANT, organizationsToRead, type Scope } from "../filter/scope";
+
+/** Up to this many organizations are read one by one, each through its own search index. */
+export const FEW_ORGANIZATIONS = 16;
+
+/** The organizations that have entries, or undefined if they are more than a few. */
+export async function findFewOrganizations(database: Queryable): Promise<string[] | undefined> {
+  const { rows } = await database.query<{ id: string }>(
+    // Steps from one organization to the next in the index, and stops at the limit.
+    `with recursive with_entries (id) as (
+       select min(organization_id) from trailbook_audit.entries
+       union all
+       select (select min(organization_id) from trailbook_audit.entries where organization_id > with_entries.id)
+       from with_entries where id is not null
+     )
+     select id from with_entries where id is not null limit $1`,
+    [FEW_ORGANIZATIONS + 1],
+  );
+  return rows.length > FEW_ORGANIZATIONS ? undefined : rows.map(({ id }) => id);
+}
+
+/** What a read takes one after the other: organizations, or every tenant as one. */
+export async function chooseParts(
+  database: Queryable,
+  scope: Scope,
+  filter: Filter,
+): Promise<string[]> {
+  const asked = organizationsToRead(scope, filter.organization_id);
+  if (!asked.includes(EVERY_TENANT)) return asked;
+  return (await findFewOrganizations(database)) ?? asked;
+}
