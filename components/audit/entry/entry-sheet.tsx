@@ -5,6 +5,7 @@ import Link from "next/link";
 import { Dialog } from "radix-ui";
 import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import type { Entry } from "@/lib/audit/entry";
+import type { Tenant } from "@/lib/audit/read/tenants";
 import { Button, buttonClass } from "../../ui/button";
 import { isTyping } from "../../ui/is-typing";
 import { Problem } from "../../ui/problem";
@@ -21,6 +22,8 @@ interface EntrySheetProps {
   id: string;
   /** Those that it can step through. */
   entries: Entry[];
+  /** Those of an operator's entries, so that links are right before the server has answered. */
+  tenants?: Tenant[];
   /** Where an entry's own page leads back to. */
   backQuery: string;
   onChange(id: string | undefined): void;
@@ -46,6 +49,7 @@ function useEntryView(id: string): { view?: EntryView; error?: string } {
 export default function EntrySheet({
   id,
   entries,
+  tenants,
   backQuery,
   onChange,
 }: EntrySheetProps): ReactNode {
@@ -53,6 +57,7 @@ export default function EntrySheet({
   const { view, error } = useEntryView(id);
   const index = entries.findIndex((entry) => entry.id === id);
   const entry = view?.entry ?? entries[index];
+  const tenant = tenants?.find((known) => known.id === entry?.organization_id);
   const neighbour = (step: number): Entry | undefined =>
     index < 0 ? undefined : entries[index + step];
 
@@ -135,7 +140,7 @@ export default function EntrySheet({
             </Dialog.Title>
             {error && <Problem>{error}</Problem>}
             {entry ? (
-              <EntryDetail entry={entry} mayReadFeed {...view} />
+              <EntryDetail entry={entry} tenant={tenant} mayReadFeed {...view} />
             ) : (
               !error && <Skeleton rows={4} />
             )}

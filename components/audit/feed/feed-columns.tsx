@@ -4,6 +4,7 @@ import { ChevronRight } from "lucide-react";
 import type { MouseEvent, ReactNode } from "react";
 import { countOf } from "@/lib/audit/describe/words";
 import type { Entry } from "@/lib/audit/entry";
+import type { Tenant } from "@/lib/audit/read/tenants";
 import { Time } from "../../ui/time";
 import { ActionBadge } from "../action-badge";
 import { Actor } from "../actor";
@@ -14,7 +15,7 @@ export interface FeedRow {
   entry: Entry;
   href: string;
   recordHref?: string;
-  tenantName?: string;
+  tenant?: Tenant;
   /** It is shown because the group above it is open. */
   isNested?: boolean;
   group?: { count: number; isOpen: boolean; toggle(): void };
@@ -90,9 +91,9 @@ export const COLUMNS: Record<
     header: "Tenant",
     width: "w-36",
     card: "@max-4xl:order-first @max-4xl:col-span-2 @max-4xl:text-xs @max-4xl:font-medium @max-4xl:text-muted",
-    cell: ({ entry, tenantName = entry.organization_id }) => (
-      <div className="line-clamp-2 wrap-anywhere" title={tenantName}>
-        <bdi>{tenantName}</bdi>
+    cell: ({ tenant }) => (
+      <div className="line-clamp-2 wrap-anywhere" title={tenant?.name}>
+        <bdi>{tenant?.name}</bdi>
       </div>
     ),
   },

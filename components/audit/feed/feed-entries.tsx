@@ -62,11 +62,14 @@ export function FeedEntries({
     );
   }
 
+  // An entry inside a group may be of a tenant that the page has no name for.
+  const tenantOf = ({ organization_id: id }: Entry): Tenant | undefined =>
+    tenants && (tenants.find((tenant) => tenant.id === id) ?? { id, name: id });
   const toRow = (entry: Entry): FeedRow => ({
     entry,
     href: entryPath(entry.id, backQuery),
     recordHref: recordLinks[entry.id],
-    tenantName: tenants?.find(({ id }) => id === entry.organization_id)?.name,
+    tenant: tenantOf(entry),
     open: () => showEntry(entry.id, "pushState"),
   });
   const rows: FeedRow[] = [];
@@ -109,6 +112,7 @@ export function FeedEntries({
         <EntrySheet
           id={openId}
           entries={rows.map(({ entry }) => entry)}
+          tenants={rows.flatMap(({ tenant }) => tenant ?? [])}
           backQuery={backQuery}
           onChange={(id) => showEntry(id, "replaceState")}
         />

@@ -26,6 +26,8 @@ import { loadFeed } from "./load-feed";
 
 const TOO_MANY_FOR_PDF = `For a PDF report, narrow the filter to ${countOf(MAX_ENTRIES, "entry", "entries")}.`;
 const HIDDEN_AT_FIRST = "address";
+/** The tenant needs the room, and the sentence tells the action too. */
+const HIDDEN_BESIDE_TENANTS = "address,action";
 
 function totalText({ count, isExact }: Total): string {
   if (isExact) return countOf(count, "entry", "entries");
@@ -63,6 +65,7 @@ export async function Feed({
   const levelQuery = toParameters(level.within);
   const [tenant, another] = feed.filter.organization_id ?? [];
   const isOfSeveral = feed.tenants !== undefined && (tenant === "all" || another !== undefined);
+  const hiddenAtFirst = feed.tenants ? HIDDEN_BESIDE_TENANTS : HIDDEN_AT_FIRST;
   const pageAt = (cursor: string | null): string | undefined =>
     cursor
       ? withQuery(
@@ -114,7 +117,7 @@ export async function Feed({
                 recordLinks={feed.links}
                 tenants={feed.tenants}
                 backQuery={new URLSearchParams([...address, ...levelQuery]).toString()}
-                hiddenColumns={((await readPreference("hidden-columns")) ?? HIDDEN_AT_FIRST).split(
+                hiddenColumns={((await readPreference("hidden-columns")) ?? hiddenAtFirst).split(
                   ",",
                 )}
               />

@@ -47,7 +47,7 @@ const fieldsWith = (kinds: typeof KINDS): FormField[] => [
   REASON,
 ];
 
-const BLANK: NewHold = { name: "", reason: "", kind: "organization", subject: "" };
+const BLANK = { name: "", reason: "", kind: "organization", subject: "" } satisfies NewHold;
 
 interface HoldsCardProps {
   holds: Hold[];

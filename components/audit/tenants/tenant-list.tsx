@@ -14,7 +14,7 @@ export function TenantLabel({ id, name }: Tenant): ReactNode {
       </bdi>
       {name !== id && (
         <span className="ml-auto max-w-20 shrink-0 truncate text-xs text-muted" title={id}>
-          {id}
+          #{id}
         </span>
       )}
     </>
@@ -59,7 +59,7 @@ export function TenantList({ first, row }: TenantListProps): ReactNode {
         <Problem>{error}</Problem>
       ) : (
         note && (
-          <p role="status" className="px-3 pb-2 text-xs text-muted">
+          <p role="status" className="border-t px-3 py-2 text-xs text-muted">
             {note}
           </p>
         )
