@@ -1,5 +1,6 @@
 import { readLog, type LogRow } from "./log-head";
 import { timeOfId } from "./queue";
+import { WITH_ENTRIES } from "../read/results/choose-parts";
 import type { Queryable } from "../shared/queryable";
 
 export interface LogStatus extends LogRow {
@@ -27,13 +28,7 @@ export async function logStatus(database: Queryable, organizationId: string): Pr
 /** Every organization that has a log, or should have one. */
 export async function loggedOrganizations(database: Queryable, kept: string[]): Promise<string[]> {
   const { rows } = await database.query<{ id: string }>(
-    // Steps from one organization to the next in the index, and so reads no entries.
-    `with recursive with_entries (id) as (
-       select min(organization_id) from trailbook_audit.entries
-       union all
-       select (select min(organization_id) from trailbook_audit.entries where organization_id > with_entries.id)
-       from with_entries where id is not null
-     )
+    `with recursive ${WITH_ENTRIES}
      select id from with_entries where id is not null
      union select organization_id from trailbook_audit.logs
      union select unnest($1::text[]) collate "C"

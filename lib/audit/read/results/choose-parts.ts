@@ -5,17 +5,18 @@ import { EVERY_TENANT, organizationsToRead, type Scope } from "../filter/scope";
 /** Up to this many organizations are read one by one, each through its own search index. */
 export const FEW_ORGANIZATIONS = 16;
 
+/** A recursive query that steps from one organization to the next in the index. Its last row is null. */
+export const WITH_ENTRIES = `with_entries (id) as (
+  select min(organization_id) from trailbook_audit.entries
+  union all
+  select (select min(organization_id) from trailbook_audit.entries where organization_id > with_entries.id)
+  from with_entries where id is not null
+)`;
+
 /** The organizations that have entries, or undefined if they are more than a few. */
 export async function findFewOrganizations(database: Queryable): Promise<string[] | undefined> {
   const { rows } = await database.query<{ id: string }>(
-    // Steps from one organization to the next in the index, and stops at the limit.
-    `with recursive with_entries (id) as (
-       select min(organization_id) from trailbook_audit.entries
-       union all
-       select (select min(organization_id) from trailbook_audit.entries where organization_id > with_entries.id)
-       from with_entries where id is not null
-     )
-     select id from with_entries where id is not null limit $1`,
+    `with recursive ${WITH_ENTRIES} select id from with_entries where id is not null limit $1`,
     [FEW_ORGANIZATIONS + 1],
   );
   return rows.length > FEW_ORGANIZATIONS ? undefined : rows.map(({ id }) => id);

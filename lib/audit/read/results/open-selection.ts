@@ -3,11 +3,12 @@ import { inPoolTransaction } from "../../shared/in-transaction";
 import { sql, type Sql } from "../../shared/sql";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import type { Scope } from "../filter/scope";
+import { isInOrganizations, type Scope } from "../filter/scope";
 import { findSources, NO_SOURCES } from "../filter/source";
 import { NO_LOOKUPS, whereClause } from "../filter/where";
-import { chooseParts } from "./choose-parts";
+import { chooseParts, FEW_ORGANIZATIONS } from "./choose-parts";
 import { findRows } from "./find-rows";
+import { narrowTenants } from "./narrow-tenants";
 import { Selection, TIME_LIMIT_MS } from "./selection";
 
 function emailsIn({ actor = [], not_actor: unwanted = [] }: Filter): string[] {
@@ -33,8 +34,8 @@ export async function openSelection(
       email: [actor.toLowerCase()],
       not_actor_type: ["external"],
     };
-    const selection = new Selection(client, scope, theirs, organizationIds, NO_LOOKUPS, deadline);
-    const [latest] = await findRows(selection, {
+    const search = new Selection(client, scope, theirs, organizationIds, NO_LOOKUPS, deadline);
+    const [latest] = await findRows(search, {
       columns: ["user_id"],
       take: 1,
       also: sql`user_id is not null`,
@@ -51,7 +52,14 @@ export async function openSelection(
         ids: filter.resource_id,
       })
     : NO_SOURCES;
-  return new Selection(client, scope, filter, organizationIds, { userIds, sources }, deadline);
+  const open = (parts: string[], only?: Sql): Selection =>
+    new Selection(client, scope, filter, parts, { userIds, sources }, deadline, only);
+  const selection = open(organizationIds);
+  const tenants = await narrowTenants(selection);
+  if (!tenants) return selection;
+  return tenants.length > FEW_ORGANIZATIONS
+    ? open(organizationIds, isInOrganizations(tenants))
+    : open(tenants);
 }
 
 export async function withSelection<Result>(

@@ -9,7 +9,7 @@ import { toExpression } from "../search-index/to-expression";
 import type { Filter } from "../filter/filter";
 import { QueryError } from "../../shared/query-error";
 import { EVERY_TENANT, type Scope } from "../filter/scope";
-import { sql, verbatim, type Sql } from "../../shared/sql";
+import { all, sql, verbatim, type Sql } from "../../shared/sql";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
 import { whereClause, type Lookups } from "../filter/where";
@@ -32,10 +32,12 @@ export class Selection {
     readonly organizationIds: string[],
     private readonly lookups: Lookups,
     private readonly deadline: number,
+    /** Spares the work of matching other entries, which cannot match. */
+    only?: Sql,
   ) {
     // Computed once, because a span such as `last=7d` moves with the clock.
     const times = timeRange(filter);
-    this.where = whereClause(scope, filter, lookups, times);
+    this.where = all([only, whereClause(scope, filter, lookups, times)]);
     this.period = {
       from: Number(times.first ?? -Infinity),
       until: Number(times.last ?? Infinity) + 1,
