@@ -140,7 +140,9 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   return (
     <form role="search" onSubmit={submit} className="relative min-w-0 flex-1">
       <Search className="pointer-events-none absolute top-2.5 left-3 size-4 text-muted" />
+      {/* eslint-disable-next-line jsx-a11y/role-supports-aria-props -- downshift gives it its role */}
       <input
+        // eslint-disable-next-line react-hooks/refs -- downshift only passes the ref on
         {...combobox.getInputProps({
           ref: input,
           value: line,

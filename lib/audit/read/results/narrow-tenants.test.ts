@@ -36,7 +36,8 @@ await owner.query("delete from trailbook_audit.segments where organization_id = 
 await add("t3", "Zebra", 13, { created_at: new Date() });
 await add("new", "Zebra", 13);
 await owner.query("alter table trailbook_audit.entries disable trigger trailbook_backdated");
-const [late] = await add("t4", "Zebra", "09");
+// The sealer's queue tells an entry's time by its id.
+const [late] = await add("t4", "Zebra", "09", { id: "016f8798-9800-7001-8000-000000000000" });
 await owner.query("insert into trailbook_audit.unsealed values ($1, 't4')", [late.id]);
 
 test.each([
