@@ -1,3 +1,4 @@
+import path from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { expect } from "./support/fixtures";
 import { callAction, listEntries, readPage } from "./support/http";
@@ -9,24 +10,24 @@ const [OPERATOR, ADMIN] = ["olga@example.com", "bo@example.com"];
 const STAPLERS = "Database role trailbook created order Staplers";
 
 // An application whose tenants have no account. There are enough of them for `all` to be read as one.
-const test = testWithServer(async ({ installation, start }) => {
-  async function run(line) {
-    const { status, stdout, stderr } = await installation.run(line.split(" "), { input: PASSWORD });
+const test = testWithServer(async ({ installation, ownerUrl, start }) => {
+  const env = { DATABASE_URL: ownerUrl };
+  async function run(line, ...more) {
+    const args = [...line.split(" "), ...more];
+    const { status, stdout, stderr } = await installation.run(args, { env, input: PASSWORD });
     expect(status, stderr).toBe(0);
     return stdout.trim();
   }
   await installation.query(`create table public.company (id int primary key, name text);
-    create table public."order" (id int primary key, company_id int, name text)`);
+    create table public."order" (id int primary key, company_id int not null references public.company, name text);
+    insert into public.company values (1, 'Initech'), (2, 'Hooli')`);
   await run(`users create --email ${OPERATOR} --operator --password-stdin`);
   await run(`users create --email ${ADMIN} --org Operator --password-stdin`);
-  await run("attach public.company --org-column id");
-  await run('attach public."order" --org-column company_id');
-  await installation.query(`
-    update trailbook_audit.audited_tables set policy = policy || '{"is_tenant": true}' where name = '"public"."company"';
-    insert into public.company select n, 'Firm ' || n from generate_series(100, 160) n;
-    insert into public.company values (1, 'Initech'), (2, 'Hooli');
+  const file = path.join(installation.parent, "trailbook.json");
+  await run(`init --yes --tenant company --email ${OPERATOR} --config`, file);
+  await installation.query(`insert into public.company select n, 'Firm ' || n from generate_series(100, 160) n;
     insert into public."order" values (1, 2, 'Servers'), (2, 1, 'Staplers')`);
-  return { ...(await start()), key: await run(`keys create --user ${OPERATOR}`) };
+  return { ...(await start(env)), key: await run(`keys create --user ${OPERATOR}`) };
 });
 
 // One worker, and so one server.

@@ -32,11 +32,14 @@ import * as tail from "./tail/route";
 const host = await createHost();
 const { owner, sql } = host;
 await addTenantTables(host);
+// It has no entry, as one that was there before auditing began.
+await sql(`alter table companies disable trigger all;
+  insert into companies values ('old', 'Quiet Co'); alter table companies enable trigger all`);
 const { operator, home } = await addOperator(owner, "Olga");
 await sql(`insert into companies values ('7', 'Initech'), ('clx9 ü/&', 'Hooli'), ('8', 'Gone');
   insert into orders values ('o1', '7', 'Staplers'), ('o2', 'clx9 ü/&', 'Servers'), ('8', '8', 'No company');
-  update companies set name = 'Gone Ltd' where id = '8'; delete from companies where id = '8';
-  update orders set name = 'Still no company' where id = '8'`);
+  update companies set name = 'Gone Ltd' where id = '8'; delete from orders where id = '8';
+  insert into orders values ('8', '8', 'Last order'); delete from companies where id = '8'`);
 // Its id says nothing of its time, as in the demo's history.
 await insertEntries(owner, "7", [{ created_at: "2001-02-03T04:05:06Z", resource_name: "Early" }]);
 const seal = () => new Sealer(owner, runtime().vault).drain();
@@ -138,6 +141,7 @@ describe("names", () => {
     ["CLX9 Ü", [{ id: "clx9 ü/&", name: "Hooli" }]],
     ["gone", [{ id: "8", name: "Gone Ltd" }]],
     ["operat", [{ id: home.id, name: "Operator" }]],
+    ["quiet", [{ id: "old", name: "Quiet Co" }]],
     ["%", []],
   ])("are found by %s", async (q, found) => {
     expect(await json(tenants, { q })).toEqual({ tenants: found, has_more: false });
@@ -193,12 +197,13 @@ describe.each([
 
   test("have facets, a histogram and a feed", async () => {
     const { values } = await json(facets, { ...all, facet: "resource_type" });
-    expect(values).toContainEqual({ value: "orders", name: null, count: 4 + more });
+    const count = (await idsWhere("resource_type = 'orders'")).length;
+    expect(values).toContainEqual({ value: "orders", name: null, count });
     const filter = { organization_id: ["all"], resource_type: ["orders"] };
     await withSelection(await trailReader(operator), filter, async (selection) => {
       const { bars } = await histogram(selection, await countSelection(selection), "UTC");
-      expect(bars.reduce((sum, { count }) => sum + count, 0)).toBe(4 + more);
-      expect((await listRequests(selection, {})).groups).toHaveLength(4 + more);
+      expect(bars.reduce((sum, bar) => sum + bar.count, 0)).toBe(count);
+      expect((await listRequests(selection, {})).groups).toHaveLength(count);
     });
   });
 

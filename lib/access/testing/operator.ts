@@ -1,4 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { applyConfig } from "../../audit/capture/apply-config";
+import { inCaptureTransaction } from "../../audit/capture/capture-transaction";
+import { withConnection } from "../../db/connect";
+import { ensureOperatorOrganization } from "../../db/operator-organization";
 import { PASSWORD, Tenant } from "../../forms/testing/tenant";
 import { createOperator } from "../create-operator";
 import { loadViewer } from "../viewer";
@@ -24,11 +28,12 @@ export async function addOperator(owner, name) {
 }
 
 /** An application whose tenants are the rows of its table `companies`, and have no account. */
-export async function addTenantTables({ sql, attach }) {
+export async function addTenantTables({ sql, ownerUrl }) {
   await sql(`create table companies (id text primary key, name text);
-    create table orders (id text primary key, company_id text, name text)`);
-  await attach("public.companies", { tenantColumn: "id" });
-  await attach("public.orders", { tenantColumn: "company_id" });
-  await sql(`update trailbook_audit.audited_tables set policy = policy || '{"is_tenant": true}'
-    where name = '"public"."companies"'`);
+    create table orders (id text primary key, company_id text references companies on delete set null, name text)`);
+  const config = { tenant: "companies", auditNewTables: true, timestampsAreUtc: false, tables: {} };
+  await withConnection(ownerUrl, async (owner) => {
+    await inCaptureTransaction(owner, 10_000, () => ensureOperatorOrganization(owner));
+    await applyConfig(owner, { config, patienceMs: 10_000 });
+  });
 }

@@ -22,7 +22,7 @@ begin
        select %I::text as id, coalesce(nullif(concat_ws('' '', %s), ''''), %s::text) as name from %s
      ) tenants
      where ($1 is null or id = any ($1)) and strpos(lower(concat(name, '' '', id)), lower(coalesce($2, ''''))) > 0
-     order by name, id limit $3',
+     order by lower(name) = lower($2) desc, name, id limit $3',
     tenants ->> 'tenant',
     coalesce((select string_agg(quote_ident(part), ', ') from jsonb_array_elements_text(tenants -> 'name_parts') part), 'null'),
     coalesce(quote_ident(tenants ->> 'name'), 'null'), tenants ->> 'present_name'

@@ -5,7 +5,7 @@ create or replace function trailbook_audit.recorded_tenant_name(tenants jsonb, t
 language sql stable strict as $$
   select resource_name from trailbook_audit.entries
   where organization_id = tenant and resource_id = tenant and operation is not null
-    and resource_type = tenants ->> 'type' and module = tenants ->> 'module'
+    and resource_type = tenants ->> 'type'
   order by created_at desc, id desc limit 1
 $$;
 
