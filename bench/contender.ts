@@ -1,29 +1,43 @@
 import { randomUUID } from "node:crypto";
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { applyConfig } from "../lib/audit/capture/apply-config";
+import { SAAS_TABLES } from "../lib/audit/capture/testing/global-setup";
 import { createPool, withConnection } from "../lib/db/connect";
+import { ensureOperatorOrganization } from "../lib/db/operator-organization";
 import { prepareDatabase } from "../lib/db/prepare-database";
 import { runSealerThread } from "../lib/server/sealer-thread";
-import { trailbook, type Context, type Method, type Writer } from "./methods";
-import { EXTENSIONS } from "../lib/extensions";
+import { trailbook, type Method, type Writer } from "./methods";
 
-export const CONTACTS = 10_000;
+/** Of each table that is written to. */
+export const ROWS = 10_000;
+export const USERS = 100;
 export const MAX_WRITERS = 16;
 
 const IS_SEALING = "select from trailbook_audit.unsealed limit 1";
 // The indexer waits half a minute before it indexes fewer than 256 entries.
 const IS_INDEXING = `select from trailbook_audit.logs
-  where size >= 256 + (select coalesce(sum(size), 0) from trailbook_audit.segments)`;
+  where organization_id = '1' and size >= 256 + (select coalesce(sum(size), 0) from trailbook_audit.segments where organization_id = '1')`;
+
+const FILL = `
+  insert into "Company" values (1, 'Bench');
+  insert into "User" (id, email, "firstName") select 'user' || n, n || '@example.com', 'User ' || n from generate_series(0, ${USERS}) n;
+  insert into "Board" values (1, 'Plans', 1);
+  insert into "Customer" (id, name, email, phone, city, tags, notes, "companyId")
+  select n, 'Customer ' || n, n || '@example.com', '+44 20 7946 0' || n % 1000, 'London', '{newsletter}', 'No notes yet.', 1
+  from generate_series(1, ${ROWS}) n;
+  insert into "Stock" select 'north', 'sku' || n, 0, 1 from generate_series(1, ${ROWS}) n;
+  insert into "Card" select n, 'Card ' || n, null, null, now(), 1, 'user${USERS}' from generate_series(1, ${ROWS}) n;
+  insert into "Task" select n, 'Task ' || n, false, n from generate_series(1, ${ROWS}) n;
+  grant select, insert, update, delete on all tables in schema public to public`;
 
 /** One method, set up on its own database. */
 export interface Contender {
   method: Method;
-  writer: Writer;
-  contactIds: string[];
-  newContext(): Context;
-  countUpdateEntries(): Promise<number>;
+  write: Writer;
+  countEntries(): Promise<number>;
   /** Waits until the sealer, if there is one, has nothing left to do. */
   sealed(): Promise<void>;
   /** Waits for the search index too. */
@@ -38,29 +52,18 @@ export async function setUpContender(
 ): Promise<Contender> {
   await withConnection(serverUrl, (server) => server.query(`create database ${database}`));
   const ownerUrl = new URL(database, serverUrl).href;
-  const { appUrl } = await prepareDatabase({
-    ownerUrl,
-    secret: randomUUID(),
-    extensions: EXTENSIONS,
-  });
-  const organizationId = randomUUID();
-
-  const contactIds = await withConnection(ownerUrl, async (owner) => {
-    await owner.query("insert into trailbook.organizations (id, name) values ($1, 'Bench')", [
-      organizationId,
-    ]);
-    const { rows } = await owner.query<{ id: string }>(
-      `insert into trailbook.contacts (organization_id, name, email, phone, company, tags, notes)
-       select $1, 'Contact ' || n, 'contact' || n || '@example.com', '+44 20 7946 0' || n % 1000,
-         'Company ' || n % 50, '{newsletter}', 'No notes yet.'
-       from generate_series(1, ${CONTACTS}) n returning id`,
-      [organizationId],
+  const { appUrl } = await prepareDatabase({ ownerUrl, secret: randomUUID() });
+  await withConnection(ownerUrl, async (owner) => {
+    await owner.query(
+      `set search_path = public; ${await readFile(SAAS_TABLES, "utf8")}; ${FILL}; ${method.setup}`,
     );
-    if (method !== trailbook)
-      await owner.query("alter table trailbook.contacts disable trigger user");
-    await owner.query(method.setup);
+    if (method === trailbook) {
+      await ensureOperatorOrganization(owner);
+      await applyConfig(owner, {
+        config: { tenant: "Company", timestampsAreUtc: true, tables: {} },
+      });
+    }
     await owner.query("vacuum analyze");
-    return rows.map(({ id }) => id);
   });
 
   const pool = createPool(appUrl, { max: MAX_WRITERS, idleTimeoutMillis: 0 });
@@ -71,31 +74,12 @@ export async function setUpContender(
   async function waitWhile(query: string): Promise<void> {
     while (sealer && (await pool.query(query)).rowCount) await sleep(20);
   }
-  const [userId, sessionId] = [randomUUID(), randomUUID()];
   return {
     method,
-    contactIds,
-    writer: method.connect(pool),
-    newContext: () => ({
-      actor: {
-        type: "user",
-        organizationId,
-        id: userId,
-        name: "Bench Admin",
-        email: "admin@bench.example",
-        role: "admin",
-      },
-      request: {
-        id: randomUUID(),
-        sessionId,
-        ip: "198.51.100.7",
-        userAgent:
-          "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/150.0.0.0 Safari/537.36",
-      },
-    }),
-    async countUpdateEntries() {
+    write: method.connect(pool),
+    async countEntries() {
       const { rows } = await pool.query<{ count: number }>(
-        "select count(*)::int from trailbook_audit.entries where action = 'updated'",
+        "select count(*)::int from trailbook_audit.entries where organization_id = '1'",
       );
       return rows[0]?.count ?? 0;
     },

@@ -14,7 +14,6 @@ import { serve } from "./serve";
 import { startPostgres15 } from "../lib/db/testing/postgres-15";
 import { benchSqlWrites } from "./sql-writes";
 import { benchStorage } from "./storage";
-import { benchWrites } from "./writes";
 
 const PARTS = ["capture", "writes", "reads", "exports", "storage"] as const;
 const SMALLEST = 10_000;
@@ -135,6 +134,8 @@ try {
     await closeAll();
   }
   if (only.includes("writes")) {
+    await import("./generate-client");
+    const { benchWrites } = await import("./writes");
     results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl, isThorough);
     await closeAll();
   }

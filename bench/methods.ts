@@ -3,24 +3,30 @@
 
 import { PrismaPg } from "@prisma/adapter-pg";
 import type { Pool } from "pg";
-import { withActor, type Actor, type AuditContext } from "../packages/prisma/src/context";
+import { PrismaClient, type Prisma } from "../lib/audit/capture/testing/saas/generated/client";
+import type { Actor, AuditContext } from "../packages/prisma/src/context";
 import { encodeContext } from "../packages/prisma/src/encode-context";
-import { createDb } from "../lib/db/client";
-import { PrismaClient, type Prisma } from "../lib/db/generated/client";
+import { withActor, withAudit } from "../packages/prisma/src/index";
 
 export type Context = AuditContext & { actor: Actor };
-type Data = { notes: string };
 
-export interface Writer {
-  update(context: Context, id: string, data: Data): PromiseLike<unknown>;
-  updateMany?(context: Context, where: Prisma.ContactWhereInput, data: Data): PromiseLike<unknown>;
+type Row = Record<string, unknown>;
+
+export interface Write {
+  model: Uncapitalize<Prisma.ModelName>;
+  operation: "create" | "update" | "delete" | "createMany" | "updateMany" | "deleteMany";
+  args: { where?: Row; data?: Row | Row[] };
+  isInTransaction?: boolean;
 }
+
+export type Writer = (context: Context, write: Write) => PromiseLike<unknown>;
 
 export interface Method {
   name: string;
-  /** Run as the owner, after the contacts are in place. */
+  /** Run as the owner, after the rows are in place. */
   setup: string;
   isAudited: boolean;
+  recordsBulk: boolean;
   connect(pool: Pool): Writer;
 }
 
@@ -30,32 +36,43 @@ const plainClient = (pool: Pool): PrismaClient =>
     transactionOptions: { maxWait: 60_000, timeout: 600_000 },
   });
 
-const insertEntry = (context: string, id: string, name: string, changes: string): string => `
-  insert into trailbook_audit.entries (
-    id, created_at, organization_id, module, resource_type, resource_id, resource_name, action, actor_type,
-    user_id, user_name, user_email, user_role, database_role, changes, ip, user_agent, request_id, session_id
-  ) values (
-    uuidv7(), clock_timestamp(), ${context} ->> 'organization_id', 'contacts', 'contact', ${id}, ${name},
-    'updated', 'user', ${context} ->> 'user_id', ${context} ->> 'user_name', ${context} ->> 'user_email',
-    ${context} ->> 'user_role', session_user, ${changes}, ${context} ->> 'ip', ${context} ->> 'user_agent',
-    ${context} ->> 'request_id', ${context} ->> 'session_id'
-  )`;
-
-// Every method names the tenant, as the middleware would for Trailbook, so that all run the same SQL.
-function keyOf({ actor }: Context, id: string): { id: string; organizationId: string } {
-  return { id, organizationId: actor.organizationId };
+function call(
+  client: object,
+  { model, args }: Write,
+  operation: string,
+  given: object = args,
+): Prisma.PrismaPromise<Row> {
+  return (
+    Reflect.get(client, model) as Record<string, (args: object) => Prisma.PrismaPromise<Row>>
+  )[operation]?.(given) as Prisma.PrismaPromise<Row>;
 }
+
+function run(client: Pick<PrismaClient, "$transaction">, write: Write): PromiseLike<unknown> {
+  return write.isInTransaction
+    ? client.$transaction((tx) => call(tx, write, write.operation))
+    : call(client, write, write.operation);
+}
+
+// The other methods take the actor's organization for the row's, and look up no names.
+const insertEntry = (context: string, type: string, row: string, changes: string): string => `
+  insert into trailbook_audit.entries (
+    id, created_at, organization_id, module, resource_type, resource_id, resource_name, action, operation, actor_type,
+    user_id, user_name, user_email, user_role, database_role, changes, ip, user_agent, request_id, session_id, details
+  ) values (
+    uuidv7(), clock_timestamp(), ${context} ->> 'organization_id', 'database', ${type}, coalesce(${row} ->> 'id', ${row} ->> 'sku'),
+    ${row} ->> 'name', 'changed', 'update', ${context} ->> 'actor_type', ${context} ->> 'user_id', ${context} ->> 'user_name',
+    ${context} ->> 'user_email', ${context} ->> 'user_role', session_user, ${changes}, ${context} ->> 'ip',
+    ${context} ->> 'user_agent', ${context} ->> 'request_id', ${context} ->> 'session_id', ${context} -> 'details'
+  )`;
 
 const unaudited: Method = {
   name: "No auditing",
   setup: "",
   isAudited: false,
+  recordsBulk: true,
   connect(pool) {
     const prisma = plainClient(pool);
-    return {
-      update: (context, id, data) => prisma.contact.update({ where: keyOf(context, id), data }),
-      updateMany: (_, where, data) => prisma.contact.updateMany({ where, data }),
-    };
+    return (_, write) => run(prisma, write);
   },
 };
 
@@ -63,60 +80,68 @@ const readThenWrite: Method = {
   name: "Read-then-write middleware",
   setup: "grant insert on trailbook_audit.entries to public",
   isAudited: true,
+  recordsBulk: false,
   connect(pool) {
     const prisma = plainClient(pool);
-    const insert = insertEntry("$1::jsonb", "$2", "$3", "$4::jsonb");
-    return {
-      update: (context, id, data) =>
-        prisma.$transaction(async (tx) => {
-          const before = await tx.contact.findUniqueOrThrow({ where: keyOf(context, id) });
-          const after = await tx.contact.update({ where: keyOf(context, id), data });
-          const changes = (Object.keys(data) as (keyof Data)[])
-            .filter((field) => before[field] !== after[field])
-            .map((field) => ({
-              field,
-              op: "update",
-              old_value: before[field],
-              new_value: after[field],
-            }));
-          await tx.$executeRawUnsafe(
-            insert,
-            encodeContext(context),
-            id,
-            after.name,
-            JSON.stringify(changes),
-          );
-        }),
-    };
+    const insert = insertEntry("$1::jsonb", "$2", "$3::jsonb", "$4::jsonb");
+    return (context, write) =>
+      prisma.$transaction(async (tx) => {
+        const before =
+          write.operation === "update"
+            ? await call(tx, write, "findUniqueOrThrow", { where: write.args.where })
+            : {};
+        const after = await call(tx, write, write.operation);
+        const changes = Object.keys(after)
+          .filter((field) => String(before[field]) !== String(after[field]))
+          .map((field) => ({
+            field,
+            op: "update",
+            old_value: before[field],
+            new_value: after[field],
+          }));
+        const { id, sku, name } = after;
+        await tx.$executeRawUnsafe(
+          insert,
+          encodeContext(context),
+          write.model,
+          JSON.stringify({ id, sku, name }),
+          JSON.stringify(changes),
+        );
+      });
   },
 };
 
 const rowTrigger: Method = {
   name: "set_config and a row trigger",
   setup: `
-    create function trailbook_audit.store_both_rows() returns trigger language plpgsql security definer as $$
+    create function public.store_both_rows() returns trigger language plpgsql security definer as $$
     declare
       context jsonb := current_setting('audit.context');
+      before jsonb := to_jsonb(old);
+      after jsonb := to_jsonb(new);
     begin
-      ${insertEntry("context", "new.id", "new.name", "jsonb_build_array(to_jsonb(old), to_jsonb(new))")};
+      ${insertEntry("context", "tg_table_name", "coalesce(after, before)", "jsonb_build_array(before, after)")};
       return null;
     end $$;
-    create trigger store_both_rows after update on trailbook.contacts
-      for each row execute function trailbook_audit.store_both_rows()`,
+    ${["Customer", "Stock", "Card", "Task"]
+      .map(
+        (table) =>
+          `create trigger store after insert or update or delete on "${table}" for each row execute function store_both_rows()`,
+      )
+      .join(";")}`,
   isAudited: true,
+  recordsBulk: true,
   connect(pool) {
     const prisma = plainClient(pool);
-    const inContext = (context: Context, write: Prisma.PrismaPromise<unknown>): Promise<unknown> =>
-      prisma.$transaction([
-        prisma.$executeRaw`select set_config('audit.context', ${encodeContext(context)}, true)`,
-        write,
-      ]);
-    return {
-      update: (context, id, data) =>
-        inContext(context, prisma.contact.update({ where: keyOf(context, id), data })),
-      updateMany: (context, where, data) =>
-        inContext(context, prisma.contact.updateMany({ where, data })),
-    };
+    const pin = (
+      client: Pick<PrismaClient, "$executeRaw">,
+      context: Context,
+    ): Prisma.PrismaPromise<unknown> =>
+      client.$executeRaw`select set_config('audit.context', ${encodeContext(context)}, true)`;
+    return (context, write) =>
+      write.isInTransaction
+        ? prisma.$transaction((tx) => pin(tx, context).then(() => call(tx, write, write.operation)))
+        : prisma.$transaction([pin(prisma, context), call(prisma, write, write.operation)]);
   },
 };
 
@@ -124,14 +149,10 @@ export const trailbook: Method = {
   name: "Trailbook",
   setup: "",
   isAudited: true,
+  recordsBulk: true,
   connect(pool) {
-    const db = createDb(pool);
-    return {
-      update: (context, id, data) =>
-        withActor(context, () => db.contact.update({ where: keyOf(context, id), data })),
-      updateMany: (context, where, data) =>
-        withActor(context, () => db.contact.updateMany({ where, data })),
-    };
+    const db = withAudit(plainClient(pool), { actor: () => undefined });
+    return (context, write) => withActor(context, () => run(db, write));
   },
 };
 

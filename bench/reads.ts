@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import { createDb } from "../lib/db/client";
+import { withActor } from "../packages/prisma/src/context";
 import { ADMIN, MANAGER } from "./data/accounts";
 import { diceFor } from "./data/random";
 import { LARGE, type Member } from "./data/tenants";
 import { sentence } from "./data/words";
 import { median, millisecondsOf, percentile, type Result } from "./measure";
-import { trailbook } from "./methods";
 import { CASES, contactId, PAIRS, type ReadCase } from "./read-cases";
 import type { Server } from "./serve";
 
@@ -49,13 +50,13 @@ async function connect(server: Server): Promise<Client> {
 /** Somebody changes a record, and an open feed asks for news, as long as the reading goes on. */
 async function keepBusy({ server, get }: Client, stop: AbortSignal): Promise<void> {
   const from = new Date().toISOString();
-  const writer = trailbook.connect(server.trail.owner);
+  const db = createDb(server.trail.owner);
   const random = diceFor(from);
   while (!stop.aborted) {
     // These are the first page of the feed, so they are made like the history's own edits.
     const { id, name, email, addresses, browser, place } = random.ranked(LARGE.members);
     const [country, region, city] = place;
-    await writer.update(
+    await withActor(
       {
         actor: { type: "user", organizationId: LARGE.id, id, name, email, role: "agent" },
         request: {
@@ -68,8 +69,11 @@ async function keepBusy({ server, get }: Client, stop: AbortSignal): Promise<voi
           city,
         },
       },
-      contactId(random),
-      { notes: sentence(random) },
+      () =>
+        db.contact.update({
+          where: { id: contactId(random), organizationId: LARGE.id },
+          data: { notes: sentence(random) },
+        }),
     );
     await get(`/api/audit-logs?from=${from}&limit=1`);
     await sleep(LIVE_POLL_MS);

@@ -1,66 +1,40 @@
-import { CONTACTS, MAX_WRITERS, setUpContender, type Contender } from "./contender";
+import { ROWS, setUpContender, type Contender } from "./contender";
 import { compare, median, millisecondsOf, type Result } from "./measure";
 import { METHODS, trailbook } from "./methods";
+import { BULK, BULK_UPDATE, manyWriters, newContext, SINGLES, type Workload } from "./workloads";
 
-interface Workload {
-  name: string;
-  rounds: number;
-  /** How many calls a round makes, and how many rows it changes. */
-  calls: number;
-  rows: number;
-  run(contender: Contender): PromiseLike<unknown> | undefined;
-}
-
-let edits = 0;
-const newNotes = (): { notes: string } => ({ notes: `Called back about order ${++edits}.` });
-
-function singleUpdates(writers: number, calls: number, rounds: number, remark = ""): Workload {
-  async function write({ writer, contactIds, newContext }: Contender): Promise<void> {
-    for (let made = 0; made < calls / writers; made++) {
-      const data = newNotes();
-      await writer.update(newContext(), contactIds[(edits * 7919) % CONTACTS] ?? "", data);
+async function measure(
+  workload: Workload,
+  rounds: number,
+  contenders: Contender[],
+): Promise<Result[]> {
+  const { name, calls, rowsPerCall = 1, writers = 1, byKey } = workload;
+  console.error(`${name}…`);
+  const made = new Map<Contender, number>();
+  async function keepWriting(contender: Contender): Promise<void> {
+    for (let left = calls / writers; left > 0; left--) {
+      const n = made.get(contender) ?? 0;
+      made.set(contender, n + 1);
+      await contender.write(newContext(byKey), workload.write(n));
     }
   }
-  return {
-    name: `One update, ${writers} ${writers === 1 ? "writer" : "writers"}${remark}`,
-    rounds,
-    calls,
-    rows: calls,
-    run: (contender) => Promise.all(Array.from({ length: writers }, () => write(contender))),
-  };
-}
 
-const bulkUpdate = (rounds: number): Workload => ({
-  name: `updateMany of ${CONTACTS.toLocaleString("en-US")} rows`,
-  rounds,
-  calls: 1,
-  rows: CONTACTS,
-  run: ({ writer, newContext }) => writer.updateMany?.(newContext(), {}, newNotes()),
-});
-
-async function measure(workload: Workload, contenders: Contender[]): Promise<Result[]> {
-  console.error(`${workload.name}…`);
-  const before = await Promise.all(contenders.map((contender) => contender.countUpdateEntries()));
+  const before = await Promise.all(contenders.map((contender) => contender.countEntries()));
   const timings = await compare(
     contenders,
-    workload.rounds,
-    async (contender) => workload.run(contender),
+    rounds,
+    (contender) => Promise.all(Array.from({ length: writers }, () => keepWriting(contender))),
     (contender) => contender.settle(),
   );
   return Promise.all(
-    contenders.map(async ({ method, countUpdateEntries }, index) => {
+    contenders.map(async ({ method, countEntries }, index) => {
       // A method that skipped entries would look fast.
-      const made = (await countUpdateEntries()) - (before[index] ?? 0);
-      const expected = method.isAudited ? workload.rows * (workload.rounds + 1) : 0;
-      if (made !== expected)
-        throw new Error(`${method.name} made ${made} entries, not ${expected}.`);
+      const recorded = (await countEntries()) - (before[index] ?? 0);
+      const expected = method.isAudited ? calls * rowsPerCall * (rounds + 1) : 0;
+      if (recorded !== expected)
+        throw new Error(`${method.name} made ${recorded} entries, not ${expected}.`);
       const { milliseconds = NaN, ratio = NaN } = timings[index] ?? {};
-      return {
-        work: `${workload.name}: ${method.name}`,
-        value: milliseconds / workload.calls,
-        unit: "ms",
-        ratio,
-      };
+      return { work: `${name}: ${method.name}`, value: milliseconds / calls, unit: "ms", ratio };
     }),
   );
 }
@@ -74,8 +48,8 @@ async function measureSealing(
   console.error("Sealing…");
   const times: number[] = [];
   for (let round = 0; round < rounds; round++) {
-    await bulkUpdate(1).run(contender);
-    times.push((await millisecondsOf(contender.sealed)) / CONTACTS);
+    await contender.write(newContext(), BULK_UPDATE.write(round));
+    times.push((await millisecondsOf(contender.sealed)) / ROWS);
     await contender.settle();
   }
   const quickest = Math.min(
@@ -99,27 +73,31 @@ export async function benchWrites(serverUrl: string, isThorough: boolean): Promi
       console.error(`Setting up: ${method.name}…`);
       contenders.push(await setUpContender(serverUrl, method, `writes_${index}`));
     }
-    const ours = contenders.filter(({ method }) => method === trailbook);
-    await ours[0]?.settle();
+    const ours = contenders.find(({ method }) => method === trailbook) as Contender;
     const rounds = isThorough ? 3 : 1;
-    const singles = [
-      ...(await measure(singleUpdates(1, 400, 3 * rounds), contenders)),
-      ...(await measure(singleUpdates(MAX_WRITERS, 640, isThorough ? 5 : 2), contenders)),
-    ];
-    const sustained = isThorough
-      ? await measure(
-          singleUpdates(MAX_WRITERS, 8000, 1, ", sustained"),
+    const results: Result[] = [];
+    for (const workload of SINGLES)
+      results.push(...(await measure(workload, 3 * rounds, contenders)));
+    const sealing = await measureSealing(ours, results, rounds);
+    if (isThorough) {
+      const sustained = { ...manyWriters(8000), name: "Sustained updates by 16 writers" };
+      results.push(
+        ...(await measure(
+          sustained,
+          1,
           contenders.filter(({ method }) => method === trailbook || !method.isAudited),
-        )
-      : [];
-    const bulk = await measure(
-      bulkUpdate(rounds),
-      contenders.filter(({ writer }) => writer.updateMany),
-    );
-    const sealing = await Promise.all(
-      ours.map((contender) => measureSealing(contender, singles, rounds)),
-    );
-    return [...singles, ...sustained, ...bulk, ...sealing];
+        )),
+      );
+    }
+    for (const workload of BULK)
+      results.push(
+        ...(await measure(
+          workload,
+          rounds,
+          contenders.filter(({ method }) => method.recordsBulk),
+        )),
+      );
+    return [...results, sealing];
   } finally {
     await Promise.all(contenders.map((contender) => contender.close()));
   }

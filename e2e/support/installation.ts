@@ -19,19 +19,26 @@ export class Installation {
   readonly cluster = path.join(this.dataDir, "postgres");
   private readonly launched = [];
 
+  /** Where the commands run. */
+  folder = PROJECT_ROOT;
+
   private launch(args, env) {
-    const child = spawn(process.execPath, ["lib/cli/trailbook.js", ...args], {
-      cwd: PROJECT_ROOT,
-      // The zone of no browser in the tests, so that a mix-up of zones shows.
-      env: {
-        ...process.env,
-        // Playwright sets it, and beside a caller's NO_COLOR it makes Node warn.
-        FORCE_COLOR: undefined,
-        TZ: "America/St_Johns",
-        TRAILBOOK_DATA_DIR: this.dataDir,
-        ...env,
+    const child = spawn(
+      process.execPath,
+      [path.join(PROJECT_ROOT, "lib/cli/trailbook.js"), ...args],
+      {
+        cwd: this.folder,
+        // The zone of no browser in the tests, so that a mix-up of zones shows.
+        env: {
+          ...process.env,
+          // Playwright sets it, and beside a caller's NO_COLOR it makes Node warn.
+          FORCE_COLOR: undefined,
+          TZ: "America/St_Johns",
+          TRAILBOOK_DATA_DIR: this.dataDir,
+          ...env,
+        },
       },
-    });
+    );
     const output = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"]) {
       child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));

@@ -58,7 +58,7 @@ describe.each([
   }
 
   test.each(["createrole", "nocreaterole"])(
-    "an owner with %s keeps a verified trail inside two schemas",
+    "an owner with %s keeps a verified trail inside its own schemas",
     async (attribute) => {
       const { ownerUrl, shopUrl, ownAppUrl } = await hostDatabase(`own_${attribute}`, attribute);
       const owner = createPool(ownerUrl);
@@ -95,11 +95,12 @@ describe.each([
       const { pool, vault } = runtime();
       await new Sealer(owner, vault).drain();
       const { rows } = await pool.query(
-        "select resource_type || ' ' || operation as what from trailbook_audit.entries order by id",
+        "select resource_type || ' ' || coalesce(operation, action) as what from trailbook_audit.entries order by id",
       );
       expect(rows.map(({ what }) => what)).toEqual([
         ...["orders insert", "orders update", "orders update", "orders delete"],
         ...["organization insert", "role insert", "team insert", "team link"],
+        "table schema_changed",
       ]);
       expect(await verifyLog(pool, vault, { organizationId })).toMatchObject({
         checked: 8,

@@ -118,7 +118,7 @@ function parentsSql(policy: RowTablePolicy, operation: Operation): string {
       parents = `trailbook_audit.add_parents(${parents}, ${escapeLiteral(type)}, array[${sides}], ${readersOf(policy)})`;
   }
   const { audience, fallback } = policy;
-  return audience
+  return audience && operation !== "delete"
     ? `trailbook_audit.add_audience(${parents}, ${jsonLiteral({ audience, fallback })}, own.organization, own.id)`
     : parents;
 }

@@ -50,7 +50,7 @@ begin
   return coalesce((
     select record from trailbook_audit.departed
     where transaction_id = pg_current_xact_id_if_assigned() and digest = md5(concat(table_id, ' ', lookup, given))::uuid
-  ), '(,,,,t)');
+  ), row(null, null, null, null, true)::trailbook_audit.found_record);
 end $$;
 
 -- A lookup in any table. Each table's own function is quicker, and calls this once the table has been altered.
@@ -109,12 +109,13 @@ end $$;
 create or replace function trailbook_audit.agreed_tenant(ends trailbook_audit.found_record[]) returns trailbook_audit.found_record
 language plpgsql immutable as $$
 declare
-  result trailbook_audit.found_record := '(,,,,f)';
+  unknown trailbook_audit.found_record := row(null, null, null, null, false);
+  result trailbook_audit.found_record := unknown;
   one trailbook_audit.found_record;
 begin
   foreach one in array ends loop
     if one.organization <> result.organization then
-      return '(,,,,f)'::trailbook_audit.found_record;
+      return unknown;
     end if;
     result.organization := coalesce(result.organization, one.organization);
     result.is_unsettled := result.is_unsettled or one.is_unsettled is true;

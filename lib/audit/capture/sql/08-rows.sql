@@ -79,7 +79,10 @@ begin
       organization, policy ->> 'fallback'
     );
   end loop;
-  parents := trailbook_audit.add_audience(parents, policy, organization, record.id);
+  -- Those whom a deleted record reached learn of it from the links that go with it.
+  if new_row is not null then
+    parents := trailbook_audit.add_audience(parents, policy, organization, record.id);
+  end if;
   if old_id <> record.id then
     parents := coalesce(parents, '[]')
       || trailbook_audit.make_parent(policy ->> 'type', trailbook_audit.indexable(old_id, 2000), left(record.name, 500));

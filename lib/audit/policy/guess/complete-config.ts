@@ -22,7 +22,7 @@ import {
   type Reference,
   type References,
 } from "./references";
-import { holdsPeople } from "./table-names";
+import { holdsPeople, nounOf } from "./table-names";
 import { guessWays, SURENESS, type Way } from "./tenant-paths";
 
 /** A guess that someone should look at. */
@@ -271,7 +271,9 @@ class Completion {
     const [firstParent, secondParent] = Object.keys(policy.parents ?? {});
     const candidates = [
       owner,
-      findLinkEnds(table, this.catalog, this.references) && secondParent,
+      findLinkEnds(table, this.catalog, this.references) || /(item|line)$/.test(nounOf(table))
+        ? secondParent
+        : undefined,
       Object.keys(policy.references ?? {}).find(
         (column) => table.required.includes(column) && !AUTHOR.test(squeezed(column)),
       ),

@@ -5,7 +5,7 @@ import { squeezed } from "../column-names";
 import type { TenantPath } from "../config";
 import type { Catalog, CatalogTable } from "../read-catalog";
 import { AUTHOR, columnOfReference, type Reference, type References } from "./references";
-import { holdsPeople, nounOf } from "./table-names";
+import { holdsPeople, nounOf, singular } from "./table-names";
 
 /** From the surest to the least sure. A way is as sure as its weakest step. */
 export const SURENESS = { required: 0, owner: 1, optional: 2, person: 3, author: 4 };
@@ -35,16 +35,23 @@ interface Schema {
 
 function stepsOut({ catalog, references, tenant }: Schema, table: CatalogTable): Step[] {
   const all = references.get(table.name) ?? [];
-  return all.flatMap((reference): Step | [] => {
-    const [path, target] = [columnOfReference(reference, all), catalog.get(reference.target)];
-    if (!target || target === table || PREFERENCE.test(squeezed(path))) return [];
-    const isRequired = reference.columns.every((name) => table.required.includes(name));
-    const isDoubtful = reference.isInferred && table.foreignKeys.length > 0;
-    let sureness = isRequired && !isDoubtful ? SURENESS.required : SURENESS.optional;
-    if (holdsPeople(target) && target.name !== tenant) sureness = SURENESS.person;
-    if (AUTHOR.test(squeezed(path))) sureness = SURENESS.author;
-    return { path, to: target.name, sureness };
-  });
+  // Of equal ways the first is taken, and a line item belongs to its order sooner than to its product.
+  const closeness = ({ target, cascades }: Reference): number =>
+    Number(squeezed(table.bareName).startsWith(singular(squeezed(target)))) +
+    Number(cascades) -
+    Number(/product|variant/i.test(target));
+  return all
+    .toSorted((a, b) => closeness(b) - closeness(a))
+    .flatMap((reference): Step | [] => {
+      const [path, target] = [columnOfReference(reference, all), catalog.get(reference.target)];
+      if (!target || target === table || PREFERENCE.test(squeezed(path))) return [];
+      const isRequired = reference.columns.every((name) => table.required.includes(name));
+      const isDoubtful = reference.isInferred && table.foreignKeys.length > 0;
+      let sureness = isRequired && !isDoubtful ? SURENESS.required : SURENESS.optional;
+      if (holdsPeople(target) && target.name !== tenant) sureness = SURENESS.person;
+      if (AUTHOR.test(squeezed(path))) sureness = SURENESS.author;
+      return { path, to: target.name, sureness };
+    });
 }
 
 /** A settings row is often pointed at by its owner. A row that many can point at belongs to none of them. */
