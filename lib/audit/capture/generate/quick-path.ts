@@ -63,7 +63,7 @@ function joinChanges(changes: ChangeSql[]): string {
 }
 
 /** Statements that add to `changes`, and to the `content` and `is_odd` that decide whether it may be used. */
-function collect(changes: ChangeSql[]): string[] {
+function collect(changes: ChangeSql[], earlier = ""): string[] {
   const plain = changes.filter((change) => "pieces" in change);
   const contents = plain
     .flatMap((change) => change.contents)
@@ -72,7 +72,7 @@ function collect(changes: ChangeSql[]): string[] {
   return [
     contents.length > 0 ? `content := ${concat(["content", ...contents])};` : [],
     oddities.length > 0 ? `is_odd := is_odd or (${oddities.join(" or ")}) is true;` : [],
-    `changes := changes || ${joinChanges(changes)};`,
+    `changes := ${earlier}${joinChanges(changes)};`,
   ].flat();
 }
 
@@ -154,7 +154,9 @@ function diffSql(
       .filter(({ name }) => decisive.has(name))
       .map(differs)
       .join(" or ")};`,
-    ...recorded.flatMap((column) => when(differs(column), collect([changeOf(column)]))),
+    ...recorded.flatMap((column) =>
+      when(differs(column), collect([changeOf(column)], "changes || ")),
+    ),
   ];
 }
 

@@ -15,6 +15,20 @@ begin
   return true;
 end $$;
 
+-- Looking up the period costs a sixth of an entry, so a statement does it once for a run of one tenant's rows.
+-- An entry's period only informs: purging goes by the policy itself.
+create or replace function trailbook_audit.statement_retention(organization text, moment timestamptz) returns integer
+language plpgsql as $$
+declare
+  asked text := encode(timestamptz_send(statement_timestamp()), 'hex') || organization;
+begin
+  if current_setting('trailbook.retention_of', true) is distinct from asked then
+    asked := set_config('trailbook.retention_of', asked, true)
+      || set_config('trailbook.retention', concat(trailbook_audit.retention_days(organization, moment)), true);
+  end if;
+  return nullif(current_setting('trailbook.retention'), '')::integer;
+end $$;
+
 -- Appends a row's entry. Its moment is the clock's and not the transaction's start: the row is locked,
 -- so a record's entries are in the order of its changes. Returns false if it needs the row and has none.
 create or replace function trailbook_audit.append_change(
@@ -38,26 +52,31 @@ begin
     end if;
   end if;
 
+  -- Outside the INSERT, whose expressions would be compiled anew for each row.
   entry := jsonb_populate_record(null::trailbook_audit.entries, context);
-  with appended as (
-    insert into trailbook_audit.entries (
-      id, created_at, organization_id, workspace_id, module, resource_type, resource_id, resource_name, parents,
-      action, operation, changes, database_role, retention_days,
-      actor_type, user_id, user_name, user_email, user_role, impersonator_id, impersonator_name, reason,
-      approval_status, ip, user_agent, request_id, session_id, country, region, city, details
-    ) values (
-      trailbook_audit.new_entry_id(trailbook_audit.microseconds(moment)),
-      coalesce(entry.created_at, date_trunc('milliseconds', moment)), trailbook_audit.indexable(organization, 500), workspace,
-      policy ->> 'module', policy ->> 'type', coalesce(trailbook_audit.indexable(record_id, 2000), '(no key)'),
-      left(record_name, 500), append_change.parents,
-      coalesce(entry.action, policy ->> 'action', case append_change.operation when 'insert' then 'created' else append_change.operation || 'd' end),
-      append_change.operation, append_change.changes, session_user,
-      trailbook_audit.retention_days(organization, coalesce(entry.created_at, moment)),
-      entry.actor_type, entry.user_id, entry.user_name, entry.user_email, entry.user_role, entry.impersonator_id,
-      entry.impersonator_name, entry.reason, entry.approval_status, entry.ip, entry.user_agent, entry.request_id,
-      entry.session_id, entry.country, entry.region, entry.city, entry.details
-    ) returning id, organization_id
-  ) insert into trailbook_audit.unsealed select * from appended;
+  entry.id := trailbook_audit.new_entry_id(trailbook_audit.microseconds(moment));
+  entry.created_at := coalesce(entry.created_at, date_trunc('milliseconds', moment));
+  entry.organization_id := trailbook_audit.indexable(organization, 500);
+  entry.module := policy ->> 'module';
+  entry.resource_type := policy ->> 'type';
+  entry.resource_id := coalesce(trailbook_audit.indexable(record_id, 2000), '(no key)');
+  entry.resource_name := left(record_name, 500);
+  entry.action := coalesce(entry.action, policy ->> 'action', case operation when 'insert' then 'created' else operation || 'd' end);
+  entry.retention_days := trailbook_audit.statement_retention(organization, entry.created_at);
+  insert into trailbook_audit.entries (
+    id, created_at, organization_id, module, resource_type, resource_id, resource_name, action, retention_days,
+    workspace_id, parents, operation, changes, database_role,
+    actor_type, user_id, user_name, user_email, user_role, impersonator_id, impersonator_name, reason,
+    approval_status, ip, user_agent, request_id, session_id, country, region, city, details
+  ) values (
+    entry.id, entry.created_at, entry.organization_id, entry.module, entry.resource_type, entry.resource_id,
+    entry.resource_name, entry.action, entry.retention_days,
+    workspace, append_change.parents, append_change.operation, append_change.changes, session_user,
+    entry.actor_type, entry.user_id, entry.user_name, entry.user_email, entry.user_role, entry.impersonator_id,
+    entry.impersonator_name, entry.reason, entry.approval_status, entry.ip, entry.user_agent, entry.request_id,
+    entry.session_id, entry.country, entry.region, entry.city, entry.details
+  );
+  insert into trailbook_audit.unsealed values (entry.id, entry.organization_id);
   return true;
 end $$;
 
