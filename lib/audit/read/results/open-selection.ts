@@ -57,9 +57,10 @@ export async function openSelection(
   const selection = open(organizationIds);
   const tenants = await narrowTenants(selection);
   if (!tenants) return selection;
-  return tenants.length > FEW_ORGANIZATIONS
-    ? open(organizationIds, isInOrganizations(tenants))
-    : open(tenants);
+  if (tenants.length <= FEW_ORGANIZATIONS) return open(tenants);
+  // The planner takes every word for rare, and would match all entries and sort them instead of stopping early.
+  if (filter.q) await client.query("set local enable_sort = off");
+  return open(organizationIds, isInOrganizations(tenants));
 }
 
 export async function withSelection<Result>(
