@@ -9,7 +9,7 @@ import {
 import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-transaction";
 import { checkCapture } from "../audit/capture/check-capture";
 import { countOf } from "../audit/describe/words";
-import { ConfigError } from "../audit/policy/config";
+import { ConfigError, own } from "../audit/policy/config";
 import { withConnection } from "../db/connect";
 import { ensureOperatorOrganization } from "../db/operator-organization";
 import { rehearse } from "../db/prepare-database";
@@ -113,7 +113,11 @@ async function apply(
   const applied = await withApplication(settings, ({ ownerUrl }) => applyFile(ownerUrl, source));
   const differences = describeDifferences(source.config, applied.config);
   for (const [table, text] of differences) console.log(`${table} ${text}`);
-  for (const line of describeDoubts(applied.doubts.filter(({ table }) => differences.has(table))))
+  for (const line of describeDoubts(
+    applied.doubts.filter(
+      ({ table, kind }) => kind !== "no_tenant" || !own(source.config.tables, table),
+    ),
+  ))
     console.log(line);
   // A deployed file is often read-only, and capture is right all the same.
   await writeConfigFile(file, applied.config, source).then(

@@ -28,7 +28,7 @@ export function placedRecord(entry: Facts): string | undefined {
     return `${/s$/.test(type) ? "the" : /^[aeio]/i.test(type) ? "an" : "a"} ${type} of ${inWords(first)}`;
   return first.resource_name === entry.resource_name
     ? `the ${type} of ${inWords(first)}`
-    : `${type} ${entry.resource_name} in ${inWords(first)}`;
+    : `${type} ${entry.resource_name} ${/^users?$/i.test(first.resource_type) ? "of" : "in"} ${inWords(first)}`;
 }
 
 function listPhrase(

@@ -45,7 +45,8 @@ function isBulky(table: CatalogTable, column: Column): boolean {
     return true;
   return (
     isText(column) &&
-    (/base64|^(bytes|blob|signature)$|^(file|image)(data|contents?)$/.test(name) ||
+    (/base64/i.test(column.name) ||
+      /^(bytes|blob|signature)$|^(file|image)(data|contents?)$/.test(name) ||
       (HOLDS_FILES.test(nounOf(table)) && /(data|contents?)$/.test(name)))
   );
 }

@@ -157,3 +157,10 @@ test("a secret key gives way to another index, and stays secret where it is refe
     api_keys: { secret: ["key"] },
   });
 });
+
+test("file contents are bulky, also as text", async () => {
+  const { tables } = await guess({
+    uploads: "id, data text, thumbnail bytea, preview_base64 text, caption text",
+  });
+  expect(tables.uploads.bulky).toEqual(["data", "thumbnail", "preview_base64"]);
+});

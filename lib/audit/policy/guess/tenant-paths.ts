@@ -135,7 +135,10 @@ export function guessWays(
     const way = ways.get(table.name);
     if (!way) continue;
     const rivals = (steps.get(table.name) ?? []).filter(
-      (step) => along(step)?.sureness === way.sureness && !leadsTo(step.to, table.name),
+      (step) =>
+        along(step)?.sureness === way.sureness &&
+        typeof step.path === typeof way.paths[0] &&
+        !leadsTo(step.to, table.name),
     );
     const chosen =
       way.sureness === SURENESS.required
