@@ -43,7 +43,7 @@ function liveValues({ live, names, keys }: TrailColumn, organizationId: string):
   const value = sql`${cell(names[0]?.name)}::text`;
   const tenant = live.organization ? sql`${live.organization}` : cell(live.tenant);
   return sql`
-    union select trailbook_audit.record_id(${JSON.stringify(live.key)}, ${key}), left(shown.name, 500) collate "default"
+    union select trailbook_audit.record_id(${JSON.stringify({ key: live.key, key_salt: live.key_salt })}, ${key}), left(shown.name, 500) collate "default"
     from ${verbatim(live.table)} live, unnest(array[${value}, trailbook_audit.without_secrets(${value})]) shown (name)
     where ${tenant}::text = ${organizationId}`;
 }

@@ -90,15 +90,16 @@ do $$
 declare
   old text;
 begin
-  for old in
-    select oid::regprocedure from pg_proc where pronamespace = 'trailbook_audit'::regnamespace and proname ~ (
+  -- Named beforehand, since one drop can take others with it.
+  foreach old in array array(
+    select oid::regprocedure::text from pg_proc where pronamespace = 'trailbook_audit'::regnamespace and proname ~ (
       '^(capture_rows|capture_links|capture_update_\w+|row_entries|record_update|typed_change|text_change|draft_for|'
       'needs_general_capture|check_truncate|precede_deletion|row_parents|add_audience|diff_rows|diff_column|'
       'diff_values|value_change|keep_value|clean_value|is_secret_member|looks_secret|refuse_other_organization|'
       'latest_entry|read_record|record_name|record_id|composite_id|organization_of|make_link|linked_items|name_items|'
       'link_entry|take_pending_links|record_links)$'
     )
-  loop
+  ) loop
     execute format('drop function if exists %s cascade', old);
   end loop;
 end $$;
