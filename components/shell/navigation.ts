@@ -1,4 +1,5 @@
-import { Fingerprint, Hourglass, ScrollText, type LucideIcon } from "lucide-react";
+import { Fingerprint, Hourglass, ScrollText, TableProperties, type LucideIcon } from "lucide-react";
+import { seesCoverage } from "@/lib/access/coverage-access";
 import { overseesTrail } from "@/lib/access/log-access";
 import { can, type Viewer } from "@/lib/access/viewer";
 import { availableResources } from "@/lib/admin/registry";
@@ -14,25 +15,30 @@ export interface Destination {
   section: string;
 }
 
-function setting(href: string, label: string, icon: LucideIcon): Destination {
-  return { href, covers: [href], label, icon, section: "Settings" };
+function trailPage(href: string, label: string, icon: LucideIcon): Destination {
+  return { href, covers: [href], label, icon, section: "Audit trail" };
 }
 
-const FEED = setting(FEED_PATH, "Audit Logs", ScrollText);
+const FEED = trailPage(FEED_PATH, "Audit Logs", ScrollText);
 const OVERSIGHT = [
-  setting("/settings/integrity", "Integrity", Fingerprint),
-  setting("/settings/retention", "Retention", Hourglass),
+  trailPage("/settings/integrity", "Integrity", Fingerprint),
+  trailPage("/settings/retention", "Retention", Hourglass),
 ];
 
-/** In the order in which they are first named, with the settings last. */
+const COVERAGE = trailPage("/settings/coverage", "Coverage", TableProperties);
+
+const OWN_SECTIONS = ["Audit trail", "Access", "Settings"];
+
+/** In the order in which they are first named, with Trailbook's own last. */
 export function sectionsOf(destinations: Destination[]): string[] {
   const names = [...new Set(destinations.map(({ section }) => section))];
-  return names.sort((a, b) => Number(a === "Settings") - Number(b === "Settings"));
+  return names.sort((a, b) => OWN_SECTIONS.indexOf(a) - OWN_SECTIONS.indexOf(b));
 }
 
 /** The pages that a viewer may open. A group of resources is one destination. */
-export function destinationsOf(viewer: Viewer): Destination[] {
+export async function destinationsOf(viewer: Viewer): Promise<Destination[]> {
   const destinations: Destination[] = can(viewer, "audit_logs:read") ? [FEED] : [];
+  if (await seesCoverage(viewer)) destinations.push(COVERAGE);
   if (overseesTrail(viewer)) destinations.push(...OVERSIGHT);
   for (const resource of availableResources().filter((candidate) =>
     can(viewer, permissionFor(candidate, "read")),

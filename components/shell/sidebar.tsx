@@ -6,8 +6,8 @@ import { NavLink } from "./nav-link";
 import { destinationsOf, sectionsOf } from "./navigation";
 import { SidebarFrame } from "./sidebar-frame";
 
-export function Sidebar({ viewer }: { viewer: Viewer }): ReactNode {
-  const destinations = destinationsOf(viewer);
+export async function Sidebar({ viewer }: { viewer: Viewer }): Promise<ReactNode> {
+  const destinations = await destinationsOf(viewer);
   const sections = sectionsOf(destinations);
   const brand = (
     <div className="flex min-w-0 items-center gap-2.5">

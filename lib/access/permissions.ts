@@ -15,6 +15,7 @@ const OWN_PERMISSIONS = {
   retention: ["write", "run"],
   legal_holds: ["write"],
   events: ["send"],
+  application: ["undo"],
 } as const;
 
 /** An extension adds its subjects to this, so that its permissions are checked by the compiler too. */

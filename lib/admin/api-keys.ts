@@ -16,7 +16,7 @@ export const apiKeys = defineResource({
   plural: "API keys",
   description: "A key acts for the user who made it, and can do no more than they can.",
   icon: KeyRound,
-  section: "Settings",
+  section: "Access",
   permissions: "api_keys",
   fields: {
     name: text("Name", { required: true }),

@@ -17,7 +17,7 @@ export const invites = defineResource({
   plural: "Invitations",
   description: `Links with which someone can join, once, within ${INVITE_DAYS} days.`,
   icon: MailPlus,
-  section: "Settings",
+  section: "Access",
   permissions: "users",
   affectsAccess: true,
   fields: {

@@ -57,7 +57,7 @@ export const logStreams = defineResource({
   plural: "Log Streams",
   description: "Send entries to your own systems as they are sealed, in order and at least once.",
   icon: RadioTower,
-  section: "Settings",
+  section: "Audit trail",
   permissions: "log_streams",
   fields: {
     name: text("Name", { required: true }),

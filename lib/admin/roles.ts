@@ -14,7 +14,7 @@ export const roles = defineResource({
   plural: "Roles",
   description: "Sets of permissions, for users and teams.",
   icon: ShieldCheck,
-  section: "Settings",
+  section: "Access",
   permissions: "roles",
   affectsAccess: true,
   fields: {

@@ -10,7 +10,7 @@ export const teams = defineResource({
   plural: "Teams",
   description: "Groups of users who share roles.",
   icon: UsersRound,
-  section: "Settings",
+  section: "Access",
   permissions: "teams",
   affectsAccess: true,
   fields: {

@@ -35,7 +35,7 @@ export const users = defineResource({
   description:
     "Who can sign in. Their permissions are those of their roles and their teams' roles.",
   icon: UserRound,
-  section: "Settings",
+  section: "Access",
   permissions: "users",
   affectsAccess: true,
   fields: {

@@ -1,4 +1,5 @@
 import { readEntry } from "@/lib/access/read-entry";
+import { mayUndoInApplication } from "@/lib/access/undo-application";
 import { can, type Viewer } from "@/lib/access/viewer";
 import { sealStatus } from "@/lib/audit/integrity/prove-entry";
 import { sourceForLink } from "@/lib/audit/read/filter/source";
@@ -17,7 +18,8 @@ export async function viewEntry(viewer: Viewer, id: string): Promise<EntryView> 
     entry,
     recordHref: (await recordLinks(viewer, [entry]))[entry.id],
     seal: await sealStatus(runtime().pool, entry),
-    mayUndo: mayUndo(availableResources(), viewer, entry),
+    mayUndo:
+      mayUndo(availableResources(), viewer, entry) || (await mayUndoInApplication(viewer, entry)),
     tenant,
     source: await sourceForLink(runtime().pool, entry),
     mayReadFeed: can(viewer, "audit_logs:read"),

@@ -8,6 +8,9 @@ const SQL_FOLDER = new URL("./sql/", import.meta.url);
 const GENERATOR_FOLDER = new URL("./generate/", import.meta.url);
 /** Each subject keeps its SQL beside its code. */
 const OTHER_SQL = [
+  "../coverage/coverage.sql",
+  "../undo/sql/check.sql",
+  "../undo/sql/write.sql",
   "../policy/installation.sql",
   "../read/filter/source.sql",
   "../read/past-state/current-record.sql",

@@ -27,12 +27,14 @@ export type Catalog = Map<string, CatalogTable>;
 const OTHERS_SCHEMAS =
   "^(pg_.*|information_schema|trailbook(_audit|_capture|_api)?|_?timescaledb_.*|citus.*|columnar.*|cron|partman|pgsodium.*|supabase_.*|_?realtime|graphql.*|hdb_catalog|neon.*)$";
 
-// A schema in which this role owns nothing is somebody else's.
-const APPLICATION_TABLES = `
+export const CANDIDATE_TABLES = `
   select main.oid from pg_class main join pg_namespace on pg_namespace.oid = relnamespace
   where relkind in ('r', 'p', 'f') and nspname !~ '${OTHERS_SCHEMAS}'
     and not exists (select from pg_inherits where inhrelid = main.oid)
-    and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = main.oid and deptype = 'e')
+    and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = main.oid and deptype = 'e')`;
+
+// A schema in which this role owns nothing is somebody else's.
+const APPLICATION_TABLES = `${CANDIDATE_TABLES}
     and (nspname = 'public' or relnamespace in (select relnamespace from pg_class where pg_has_role(relowner, 'usage')))`;
 
 const namesOf = (table: string, numbers: string): string => `array(

@@ -21,7 +21,7 @@ export async function planRestore(
     const wasEmpty = changes.every(
       (change) => columnOf(change) !== column || valueText(change.old_value) === "",
     );
-    if (!known || wasEmpty || column === "deleted_at") continue;
+    if (!known || wasEmpty) continue;
     const step = { field: column, label: target.labelOf(column) ?? fieldLabel({ field: column }) };
     const obstacle = known.isUnknown ? NOT_KEPT : target.whyNotInsertable(column);
     if (obstacle) {

@@ -19,7 +19,7 @@ async function stepFor(target: UndoTarget, now: RecordState, change: Change): Pr
   const step = { field: change.field, label: fieldLabel(change) };
   const impossible = (note: string): UndoStep => ({ ...step, status: "impossible", note });
   if (!isKept(change, "old") && !change.old_ids) return impossible(NOT_KEPT);
-  const obstacle = target.whyNotUpdatable(column);
+  const obstacle = target.whyNotUpdatable(column, change.field);
   if (obstacle) return impossible(obstacle);
 
   const nowText = current?.label ?? valueText(current?.value ?? null);

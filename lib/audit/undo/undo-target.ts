@@ -5,8 +5,8 @@ import type { Change, Json } from "../entry";
 export interface UndoTarget {
   /** Undefined to have the column's name put into words. */
   labelOf(column: string): string | undefined;
-  /** Why the column cannot be changed in the existing record; undefined if it can. */
-  whyNotUpdatable(column: string): string | undefined;
+  /** Why the column, or this field inside it, cannot be changed in the existing record; undefined if it can. */
+  whyNotUpdatable(column: string, field: string): string | undefined;
   /** Why the column cannot be given a value when the record is made again; undefined if it can. */
   whyNotInsertable(column: string): string | undefined;
   /** If the column refers to other records, those of `ids` that no longer exist. */

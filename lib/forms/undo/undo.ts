@@ -1,10 +1,12 @@
 import { readEntry } from "../../access/read-entry";
 import { Refusal } from "../../access/refusal";
 import { trailReader } from "../../access/trail-reader";
+import { previewInApplication, undoInApplication } from "../../access/undo-application";
 import { can, demand, type Viewer } from "../../access/viewer";
 import { withActor, withIntent } from "../../../packages/prisma/src/context";
 import type { Change, Entry, Json } from "../../audit/entry";
 import { listEntries } from "../../audit/read/results/list-entries";
+import { isAttachedModule } from "../../audit/shared/attached-module";
 import { planRestore } from "../../audit/undo/plan-restore";
 import { planRevert, revertedValues } from "../../audit/undo/plan-revert";
 import {
@@ -58,7 +60,7 @@ async function restoreDeleted(
   lists: Change[],
 ): Promise<FormUndo> {
   const { values, ...plan } = await planRestore(formTarget(tx, resource), [
-    ...entry.changes,
+    ...entry.changes.filter(({ field }) => field !== "deleted_at"),
     ...lists,
   ]);
   return {
@@ -102,10 +104,9 @@ function restoreFromTrash(call: Call): FormUndo {
 async function withPlan<Result>(
   resources: Resource[],
   viewer: Viewer,
-  entryId: string,
+  entry: Entry,
   use: (plan: FormUndo) => Promise<Result>,
 ): Promise<Result> {
-  const entry = await readEntry(viewer, entryId);
   const resource = resourceOf(resources, viewer, entry);
   if (!resource)
     throw new Refusal(
@@ -139,20 +140,27 @@ async function withPlan<Result>(
   );
 }
 
-export function previewUndo(
+export async function previewUndo(
   resources: Resource[],
   viewer: Viewer,
   entryId: string,
 ): Promise<UndoPreview> {
-  return withPlan(resources, viewer, entryId, async (plan) => toPreview(plan));
+  const entry = await readEntry(viewer, entryId);
+  if (isAttachedModule(entry.module)) return previewInApplication(viewer, entry);
+  return withPlan(resources, viewer, entry, async (plan) => toPreview(plan));
 }
 
-export function undo(
+export async function undo(
   resources: Resource[],
   viewer: Viewer,
   { entryId, ...choice }: UndoChoice & { entryId: string },
 ): Promise<Outcome> {
-  return withPlan(resources, viewer, entryId, async (plan) => {
+  const entry = await readEntry(viewer, entryId);
+  if (isAttachedModule(entry.module)) {
+    await undoInApplication(viewer, entry, choice);
+    return {};
+  }
+  return withPlan(resources, viewer, entry, async (plan) => {
     checkChoice(plan, choice);
     return { reveal: (await plan.apply(choice.fields))?.reveal };
   });

@@ -1,0 +1,136 @@
+// Every table: audited or why not, and where writes may have been missed.
+
+import type { Pool } from "pg";
+import { CANDIDATE_TABLES } from "../policy/read-catalog";
+import type { LinkTablePolicy, RowTablePolicy } from "../policy/table-policy";
+import { SHOWN_GAPS, type Coverage, type Gap, type TableCoverage } from "./coverage";
+
+interface Audited {
+  table: string;
+  isOwn: boolean;
+  policy: Pick<RowTablePolicy, "model" | "tenant"> &
+    Partial<RowTablePolicy & Pick<LinkTablePolicy, "list">>;
+  fault: string | null;
+  isCaptured: boolean;
+  hidesRows: boolean;
+  secrets: string[];
+  gaps: Gap[];
+}
+
+const MAX_PATHS = 4;
+
+const nameOf = ({ table, isOwn, policy }: Audited): string =>
+  isOwn ? policy.model : table.replaceAll('"', "").replace(/^public\./, "");
+
+/** Each table's ways to its tenant, as the names along them. The planner has refused circles. */
+function pathFinder(tables: Map<string, Audited>): (table: Audited) => string[][] {
+  const tenants = [...tables.values()].find(({ policy }) => policy.is_tenant);
+  const found = new Map<Audited, string[][]>();
+  return function pathsOf(table: Audited): string[][] {
+    const { is_tenant: isTenant, tenant, relations = [] } = table.policy;
+    if (isTenant) return [[nameOf(table)]];
+    const end = tenants && !table.isOwn ? nameOf(tenants) : `the organization in ${tenant}`;
+    const paths =
+      found.get(table) ??
+      [
+        ...(tenant ? [[end]] : []),
+        ...relations.flatMap((relation) => {
+          const next = relation.is_path && tables.get(relation.table);
+          return next ? pathsOf(next) : [];
+        }),
+      ]
+        .slice(0, MAX_PATHS)
+        .map((rest) => [nameOf(table), ...rest]);
+    found.set(table, paths);
+    return paths;
+  };
+}
+
+function summaryOf({ policy }: Audited, paths: string[][]): string {
+  const [owner, item] = policy.relations ?? [];
+  if (policy.list) return `The list “${policy.list}” of ${owner?.type}, with ${item?.type} items`;
+  if (policy.organization) return `Every row belongs to ${policy.organization}`;
+  if (policy.is_tenant) return "Its rows are the tenants";
+  if (paths.length === 0) return "No tenant: its entries are in the operator’s log";
+  return [...new Set(paths.map((path) => path.join(" → ")))].join(", or ");
+}
+
+function problemsOf({ fault, isCaptured, hidesRows }: Audited): string[] {
+  const uncaptured = "Its triggers are missing or switched off, so writes are not being recorded.";
+  const hidden =
+    "Row-level security hides its rows from Trailbook. Writes are recorded, but a truncation and past states are not, and rows that reach their tenant through it may go to the operator’s log.";
+  return [fault ?? (isCaptured ? [] : uncaptured), hidesRows ? hidden : []].flat();
+}
+
+async function readAudited(pool: Pool, asking: Asking): Promise<TableCoverage[]> {
+  const { rows } = await pool.query<{ audited: Audited }>(
+    "select trailbook_audit.audited_coverage($1, $2) as audited",
+    [asking.organizationId, asking.isOperator],
+  );
+  const tables = new Map(rows.map(({ audited }) => [audited.table, audited]));
+  const pathsOf = pathFinder(tables);
+  const ownerOf = ({ policy }: Audited): Audited | undefined =>
+    policy.list ? tables.get(policy.relations?.[0]?.table ?? "") : undefined;
+  return [...tables.values()].map((table) => {
+    const { type, undo = false } = (ownerOf(table) ?? table).policy;
+    return {
+      name: nameOf(table),
+      isOwn: table.isOwn,
+      type,
+      summary: summaryOf(table, pathsOf(table)),
+      lists: rows.flatMap(({ audited }) =>
+        ownerOf(audited) === table ? (audited.policy.list ?? []) : [],
+      ),
+      secrets: table.secrets,
+      ignored: table.policy.ignored?.filter((name) => name !== table.policy.tenant) ?? [],
+      allowsUndo: undo,
+      problems: problemsOf(table),
+      gaps: table.gaps,
+    };
+  });
+}
+
+async function readUnaudited(pool: Pool): Promise<TableCoverage[]> {
+  const { rows } = await pool.query<{ name: string; reason: string | null }>(
+    `select * from trailbook_audit.unaudited_coverage(array(${CANDIDATE_TABLES}))`,
+  );
+  return rows.map(({ name, reason }) => ({
+    name,
+    isOwn: false,
+    summary: reason ?? "Not audited, and no reason is given",
+    lists: [],
+    secrets: [],
+    ignored: [],
+    allowsUndo: false,
+    problems: reason ? [] : ["Its changes are not recorded. Run “trailbook apply”."],
+    gaps: [],
+  }));
+}
+
+async function readSharedGaps(pool: Pool, { organizationId }: Asking): Promise<Gap[]> {
+  const { rows } = await pool.query<Gap>(
+    `select id, action, details -> 'from' as from, coalesce(details -> 'to', to_jsonb(created_at)) as to
+     from trailbook_audit.entries
+     where organization_id = $1 and resource_id = 'triggers' and module = 'security.trail'
+       and action = 'repaired' and resource_name is null
+     order by created_at desc limit $2`,
+    [organizationId, SHOWN_GAPS + 1],
+  );
+  return rows;
+}
+
+interface Asking {
+  organizationId: string;
+  isOperator: boolean;
+}
+
+export async function readCoverage(pool: Pool, asking: Asking): Promise<Coverage> {
+  const [audited, unaudited, gaps] = await Promise.all([
+    readAudited(pool, asking),
+    // Nothing says whose a table is until it is audited.
+    asking.isOperator ? readUnaudited(pool) : [],
+    readSharedGaps(pool, asking),
+  ]);
+  const tables = [...audited, ...unaudited].sort((a, b) => a.name.localeCompare(b.name, "en"));
+  return { tables, gaps };
+}
