@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
+import { applyConfig, readInstallation } from "../audit/capture/apply-config";
 import { readCoverage } from "../audit/coverage/read-coverage";
 import { runtime } from "../db/runtime";
 import { seesCoverage } from "./coverage-access";
 import { createBoardApplication } from "./testing/board-application";
 
-const { owner, operator, home, mend, attach, followMigration } = await createBoardApplication();
+const { owner, operator, home, mend, followMigration } = await createBoardApplication();
 
 async function tables(asking = { organizationId: home.id, isOperator: true }) {
   const { tables } = await readCoverage(runtime().pool, asking);
@@ -65,7 +66,9 @@ test("row-level security that binds the owner is a problem", async () => {
 
 test("others than operators get no table of another organization, nor one that is unaudited", async () => {
   await owner.query("create table ledger (id int primary key)");
-  await attach("public.ledger");
+  const { config } = await readInstallation(owner);
+  const ledger = { organization: "acme" };
+  await applyConfig(owner, { config: { ...config, tables: { ...config.tables, ledger } } });
   expect(await tables({ organizationId: "acme", isOperator: false })).toHaveProperty("ledger");
   const others = await tables({ organizationId: home.id, isOperator: false });
   expect(others).not.toHaveProperty("ledger");

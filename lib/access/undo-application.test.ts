@@ -93,6 +93,7 @@ test.each([[`'null'`], ["null"], [`'"text"'`], [`'{}'`]])(
     await edit(id, `data = ${value}`);
     const before = await exactly(id);
     await takeBack(await edit(id, `data = '{"a": 1}'`));
+    expect((await latest()).organization_id).toBe("north");
     expect(await exactly(id)).toEqual(before);
   },
 );

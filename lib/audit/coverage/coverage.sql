@@ -48,7 +48,7 @@ language sql stable security definer set search_path = pg_catalog, pg_temp set j
     'gaps', array(
       select jsonb_build_object('id', id, 'action', action, 'from', details -> 'from', 'to', coalesce(details -> 'to', to_jsonb(created_at)))
       from trailbook_audit.table_events(policy, coalesce(policy ->> 'organization', viewer))
-      where action = 'repaired' or action = 'attached' and details ? 'from' or details ? 'rows_not_recorded'
+      where action = 'repaired' or action = 'attached' and details ->> 'from' is not null or details ? 'rows_not_recorded'
       order by id desc limit 6
     )
   )

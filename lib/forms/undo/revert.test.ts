@@ -238,9 +238,9 @@ test.each([
       true,
       false,
     ]);
-    await expect(org.preview(theirs)).rejects.toThrow("can be undone");
+    await expect(org.preview(theirs)).rejects.toThrow("Undo is off");
     await expect(org.undo(theirs, { shown: await org.preview(ours) })).rejects.toThrow(
-      "can be undone",
+      "Undo is off",
     );
     expect(await org.read("team", team)).toEqual(before);
   },

@@ -40,6 +40,7 @@ $$;
 -- A write must not go unrecorded, nor be planned from columns that a migration has just changed.
 create or replace function trailbook_audit.demand_current_capture(policy jsonb) returns void
 language plpgsql as $$
+#variable_conflict use_variable
 begin
   execute format('lock table %s in row exclusive mode', policy ->> 'table');
   if not trailbook_audit.has_capture_triggers(to_regclass(policy ->> 'table')) or array(
