@@ -130,7 +130,8 @@ declare
   record trailbook_audit.found_record;
   shown text[] := array(select jsonb_array_elements_text(coalesce(policy -> 'name_parts', '[]') || coalesce(policy -> 'name', '[]')));
 begin
-  record.organization := coalesce(policy ->> 'organization', nullif("row" ->> (policy ->> 'tenant'), ''));
+  -- With no tenant column its name is empty, and under that key row_json keeps its notes.
+  record.organization := coalesce(policy ->> 'organization', nullif("row" ->> nullif(policy ->> 'tenant', ''), ''));
   if record.organization is null and policy ? 'relations' then
     record := trailbook_audit.agreed_tenant(array(
       select trailbook_audit.follow(path, "row") from jsonb_path_query(policy, '$.relations[*] ? (@.is_path == true)') path

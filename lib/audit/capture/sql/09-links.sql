@@ -6,14 +6,14 @@ create or replace function trailbook_audit.hold_links(policy jsonb, old_row json
 language plpgsql as $$
 #variable_conflict use_variable
 begin
-  if old_row ->> (policy ->> 'tenant') <> context ->> 'organization_id'
-    or new_row ->> (policy ->> 'tenant') <> context ->> 'organization_id'
+  if old_row ->> nullif(policy ->> 'tenant', '') <> context ->> 'organization_id'
+    or new_row ->> nullif(policy ->> 'tenant', '') <> context ->> 'organization_id'
   then
     perform trailbook_audit.refuse_other_organization(policy ->> 'model');
   end if;
   insert into trailbook_audit.pending_links (policy, context, links)
   select policy, context - '{action,approval_status,model,operations,match}'::text[], jsonb_agg(jsonb_build_object(
-    'tenant', side ->> (policy ->> 'tenant'),
+    'tenant', side ->> nullif(policy ->> 'tenant', ''),
     'owner', side ->> (policy -> 'relations' -> 0 -> 'columns' ->> -1),
     'item', side ->> (policy -> 'relations' -> 1 -> 'columns' ->> -1),
     'delta', delta
