@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { applyConfig, readInstallation } from "../audit/capture/apply-config";
 import { runtime } from "../db/runtime";
 import { previewUndo, undo } from "../forms/undo/undo";
 import { readEntry } from "./read-entry";
@@ -280,4 +281,25 @@ test("a renamed column is followed, and one that took its name or was converted 
   expect(await statuses(entry)).toEqual({ story: "ready", views: "impossible" });
   await takeBack(entry);
   expect(await card(id)).toMatchObject({ story: "first", body: "second", views: "2" });
+});
+
+async function declare(table, policy) {
+  const { config } = await readInstallation(owner);
+  const tables = { ...config.tables, [table]: { ...config.tables[table], ...policy } };
+  await applyConfig(owner, { config: { ...config, tables } });
+}
+
+test("a digest is not restored as a key that is no longer secret", async () => {
+  await writer.query(`insert into "Ticket" values ('def', 'north', 'a')`);
+  const entry = await write(`delete from "Ticket" where token = 'def'`);
+  await declare("Ticket", { secret: undefined, kept: ["token"] });
+  await expect(preview(entry)).rejects.toThrow("key is secret");
+});
+
+test("an entry from before a table was out of audit is refused", async () => {
+  await writer.query(`insert into "Setting" values ('north', 'x', 'y', 'z')`);
+  const entry = await write(`delete from "Setting" where area = 'x'`);
+  await declare("Setting", { unaudited: "For a while" });
+  await declare("Setting", { unaudited: undefined });
+  await expect(preview(entry)).rejects.toThrow("out of audit");
 });

@@ -70,7 +70,10 @@ declare
   key text[] := array(select jsonb_array_elements_text(policy -> 'key'));
   parts text[] := case when cardinality(key) = 1 then array[entry.resource_id] else trailbook_audit.split_parts(entry.resource_id, ':') end;
 begin
-  if policy ? 'key_salt' then
+  -- An entry keeps its digest even if the key is no longer secret.
+  if policy ? 'key_salt' or entry.resource_id ~ '^[0-9a-f]{24}$' and exists (
+    select from trailbook_audit.table_events(policy, policy ->> 'fallback') where details -> 'redacted' ?| key
+  ) then
     perform trailbook_audit.refuse_undo('This record''s key is secret, so the trail cannot tell which row it is.');
   elsif cardinality(key) <> cardinality(parts) or entry.resource_id ~ '…[0-9a-f]{32}$|^\(no key\)$|\[(erased|redacted)\]' then
     perform trailbook_audit.refuse_undo('The trail does not have the whole of this record''s key.');
