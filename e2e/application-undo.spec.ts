@@ -72,6 +72,7 @@ test("an operator goes from a table's coverage to its entries, and reverts one",
   sql,
 }) => {
   await signIn(OPERATOR);
+  await page.goto("/");
   await ui.goToSection(page, "Coverage");
   await expect(page.getByRole("region", { name: "Needs attention" })).toContainText("Invoice");
   await expect(page.getByRole("region", { name: "Left out" })).toContainText("A queue");

@@ -10,17 +10,23 @@ const CAUSES: Record<Gap["action"], string> = {
   truncated: "Emptied with no entry for each row",
 };
 
+const minuteOf = (instant: string): number => Math.floor(Date.parse(instant) / 60_000);
+
 export function GapList({ gaps }: { gaps: Gap[] }): ReactNode {
   return (
     <ul className="space-y-1">
       {gaps.slice(0, SHOWN_GAPS).map(({ id, action, from, to }) => (
         <li key={id}>
-          <Link href={`${FEED_PATH}/${id}`} prefetch={false} className="link">
+          <Link href={`${FEED_PATH}/${id}`} prefetch={false} className="link underline">
             {CAUSES[action]}
           </Link>
           {": "}
-          {from && <Time instant={from} show="minute" />}
-          {from ? " to " : action === "repaired" && "until "}
+          {from && minuteOf(from) !== minuteOf(to) && (
+            <>
+              <Time instant={from} show="minute" /> to{" "}
+            </>
+          )}
+          {!from && action === "repaired" && "until "}
           <Time instant={to} show="minute" />
         </li>
       ))}

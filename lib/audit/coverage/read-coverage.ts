@@ -29,7 +29,7 @@ function pathFinder(tables: Map<string, Audited>): (table: Audited) => string[][
   return function pathsOf(table: Audited): string[][] {
     const { is_tenant: isTenant, tenant, relations = [] } = table.policy;
     if (isTenant) return [[nameOf(table)]];
-    const end = tenants && !table.isOwn ? nameOf(tenants) : `the organization in ${tenant}`;
+    const end = tenants && !table.isOwn ? nameOf(tenants) : "organization";
     const paths =
       found.get(table) ??
       [
@@ -46,11 +46,12 @@ function pathFinder(tables: Map<string, Audited>): (table: Audited) => string[][
   };
 }
 
-function summaryOf({ policy }: Audited, paths: string[][]): string {
+function summaryOf({ policy, isOwn }: Audited, paths: string[][]): string {
   const [owner, item] = policy.relations ?? [];
   if (policy.list) return `The list “${policy.list}” of ${owner?.type}, with ${item?.type} items`;
   if (policy.organization) return `Every row belongs to ${policy.organization}`;
   if (policy.is_tenant) return "Its rows are the tenants";
+  if (policy.tenant && (isOwn || !policy.fallback)) return `By its column ${policy.tenant}`;
   if (paths.length === 0) return "No tenant: its entries are in the operator’s log";
   return [...new Set(paths.map((path) => path.join(" → ")))].join(", or ");
 }
