@@ -8,6 +8,8 @@ import { testWithServer } from "./support/own-server";
 import * as ui from "./support/steps";
 
 const [OPERATOR, ADMIN] = ["olga@example.com", "bo@example.com"];
+const EDIT =
+  "Database role trailbook changed title, points and password of card Scrap it in board Plans";
 
 const test = testWithServer(async ({ installation, start }) => {
   async function run(...words) {
@@ -83,12 +85,7 @@ test("an operator goes from a table's coverage to its entries, and reverts one",
   await expect(ui.main(page)).not.toContainText("Invoice");
 
   await ui.link(page, "Entries of Card").click();
-  await ui.press(
-    ui
-      .feedRows(page)
-      .getByRole("link", { name: /Scrap it/ })
-      .first(),
-  );
+  await ui.openEntry(page, EDIT);
   const preview = await ui.openUndo(page, "Revert");
   await expect(ui.newValues(preview)).toHaveText(["3", "Ship it"]);
   await expect(preview.getByRole("checkbox", { name: /^Password.*not kept/ })).toBeDisabled();
