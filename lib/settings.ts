@@ -30,11 +30,20 @@ const addressRange = z.string().refine(isAddressRange, {
   error: ({ input }) => `holds "${String(input)}", which is neither an address nor a CIDR range`,
 });
 
-const addressRanges = z
+const list = z
   .string()
   .default("")
-  .transform((list) => list.split(/[\s,]+/).filter(Boolean))
-  .pipe(z.array(addressRange));
+  .transform((text) => text.split(/[\s,]+/).filter(Boolean));
+
+const addressRanges = list.pipe(z.array(addressRange));
+
+const origin = z
+  .string()
+  .refine((value) => /^https?:\/\/[^/?#@*;']+\/?$/i.test(value) && URL.canParse(value), {
+    error: ({ input }) =>
+      `holds "${String(input)}", which is not an origin such as https://app.example.com`,
+  })
+  .transform((value) => new URL(value).origin);
 
 const settingsSchema = z.object({
   PORT: wholeNumber(1, 65535).default(3000),
@@ -58,6 +67,7 @@ const settingsSchema = z.object({
     .default(process.stdout.isTTY ? "warn" : "info"),
   TRAILBOOK_TRUSTED_PROXIES: addressRanges,
   TRAILBOOK_STREAM_ALLOWED: addressRanges,
+  TRAILBOOK_EMBED_ORIGINS: list.pipe(z.array(origin)),
   TRAILBOOK_GEOIP_FILE: z.string().optional(),
   TRAILBOOK_PLACE_HEADERS: z
     .enum(

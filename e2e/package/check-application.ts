@@ -11,7 +11,8 @@ import { tool, type Project } from "./project";
 import { get } from "./visit";
 
 const COMMON_NAMES = ["User", "Account", "Team", "Contact", "Organization"];
-const EXPORTS = "acrossOrganizations,auditComment,requestDetails,withActor,withAudit,withIntent";
+const EXPORTS =
+  "Trailbook,TrailbookError,acrossOrganizations,auditComment,requestDetails,withActor,withAudit,withIntent";
 
 /** A copy of the application in the server's folder, where it also finds `trailbook` and Next. */
 async function copyApp(

@@ -8,10 +8,17 @@ import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
 import type { RouteCall, RouteCheck } from "./route-checks";
 import { actAs, demand, type Viewer } from "./viewer";
+import { TOKEN_PREFIX } from "./viewer-tokens/token-format";
+import { withToken } from "./viewer-tokens/with-token";
 
 interface RouteOptions<Params, Granted> {
   permission: Permission | RouteCheck<Params, Granted>;
 }
+
+const HEADERS_BY_STATUS: Record<number, HeadersInit> = {
+  401: { "WWW-Authenticate": "Bearer" },
+  429: { "Retry-After": "15" },
+};
 
 export function errorResponse(error: string, status: number, headers?: HeadersInit): Response {
   return Response.json({ error }, { status, headers });
@@ -25,8 +32,7 @@ export function textResponse(text: string): Response {
   return new Response(text, { headers: { "Content-Type": "text/plain; charset=utf-8" } });
 }
 
-async function authenticate({ headers }: Request): Promise<Viewer> {
-  const key = presentedKey((name) => headers.get(name));
+async function authenticate({ headers }: Request, key: string | undefined): Promise<Viewer> {
   if (key !== undefined) {
     const viewer = await viewerOfKey(key, requestDetails(headers));
     if (!viewer) throw new Refusal("This API key is not valid. Create a new one.", 401);
@@ -54,21 +60,29 @@ export function apiRoute<Params, Granted = undefined>(
   handler: (call: RouteCall<Params>, granted: Granted) => Promise<Response>,
 ): (request: Request, context: { params: Promise<Params> }) => Promise<Response> {
   return async (request, context) => {
-    try {
-      const viewer = await authenticate(request);
+    async function answer(viewer: Viewer): Promise<Response> {
       const params = await context.params;
       const query = new URL(request.url).searchParams;
       const call = { request, viewer, params, query };
-      return await actAs(viewer, async () => {
+      return actAs(viewer, async () => {
         if (typeof permission !== "string") return handler(call, await permission.run(call));
         demand(viewer, permission);
         return handler(call, undefined as Granted);
       });
+    }
+
+    try {
+      const key = presentedKey((name) => request.headers.get(name));
+      if (!key?.startsWith(TOKEN_PREFIX)) return await answer(await authenticate(request, key));
+      const right = typeof permission === "string" ? undefined : permission.tokenRight;
+      return await withToken(
+        { token: key, right, request: requestDetails(request.headers) },
+        answer,
+      );
     } catch (error) {
       if (error instanceof Refusal || error instanceof QueryError) {
         if (error.status === 503) return unavailableResponse(error.message);
-        const challenge = error.status === 401 ? { "WWW-Authenticate": "Bearer" } : undefined;
-        return errorResponse(error.message, error.status, challenge);
+        return errorResponse(error.message, error.status, HEADERS_BY_STATUS[error.status]);
       }
       const trouble = reportFailure(error);
       if (trouble) return unavailableResponse(trouble);

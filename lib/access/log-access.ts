@@ -17,6 +17,15 @@ export async function organizationOfLog(viewer: Viewer, query: URLSearchParams):
   return oneOrganization(scope, parseParameters(logQuerySchema, query).organization_id);
 }
 
+/** Where a key's events go: to its own organization, or for an operator to any tenant. */
+export async function organizationOfEvents(viewer: Viewer, asked?: string): Promise<string> {
+  const own = viewer.actor.organizationId;
+  if (asked === undefined || asked === own) return own;
+  const id = viewer.isOperator ? parameterText.safeParse(asked).data : undefined;
+  if (id && (await findTenant(runtime().pool, id))) return id;
+  throw new Refusal("organization_id: there is no such tenant, or it is not yours.", 404);
+}
+
 /** A check's findings and the holds can be about any entry, so they are for those who may read all. */
 export function overseesTrail(viewer: Viewer): boolean {
   return can(viewer, "audit_logs:read") && viewer.roles.some(readsWholeTrail);

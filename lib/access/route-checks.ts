@@ -8,6 +8,7 @@ import { readEntry } from "./read-entry";
 import { Refusal } from "./refusal";
 import { trailReader } from "./trail-reader";
 import { demand, type Viewer } from "./viewer";
+import type { TokenRight } from "./viewer-tokens/token-format";
 
 export interface RouteCall<Params> {
   request: Request;
@@ -21,7 +22,11 @@ export interface RouteCall<Params> {
  * caller was granted. Only the type is exported, so a route cannot make up a check of its own.
  */
 class RouteCheck<Params, Granted> {
-  constructor(private readonly check: (call: RouteCall<Params>) => Promise<Granted>) {}
+  constructor(
+    private readonly check: (call: RouteCall<Params>) => Promise<Granted>,
+    /** What a viewer token needs. Without it, tokens are refused. */
+    readonly tokenRight?: TokenRight,
+  ) {}
 
   run(call: RouteCall<Params>): Promise<Granted> {
     return this.check(call);
@@ -38,6 +43,7 @@ type TrailQuery = z.ZodObject & z.ZodType<{ resource_id?: string | string[] }>;
  */
 export function toReadTrail<Schema extends TrailQuery>(
   schema: Schema,
+  tokenRight: TokenRight = "read",
 ): RouteCheck<unknown, { asked: z.output<Schema>; reader: Reader }> {
   return new RouteCheck(async ({ viewer, query }) => {
     const asked = parseParameters(schema, query) as z.output<Schema>;
@@ -46,18 +52,19 @@ export function toReadTrail<Schema extends TrailQuery>(
       resource_id: typeof ids === "string" ? [ids] : ids,
     });
     return { asked, reader };
-  });
+  }, tokenRight);
 }
 
 /** As `toReadTrail`, for the entry whose id is in the path. Grants that entry. */
 export const toReadEntry = new RouteCheck<{ id: string }, Entry>(({ viewer, params, query }) => {
   parseParameters(z.object({}), query);
   return readEntry(viewer, params.id);
-});
+}, "read");
 
 /** Needs audit_logs:read, and a refusal is recorded. Grants the id of the organization asked for. */
-export const toReadLog = new RouteCheck<unknown, string>(({ viewer, query }) =>
-  organizationOfLog(viewer, query),
+export const toReadLog = new RouteCheck<unknown, string>(
+  ({ viewer, query }) => organizationOfLog(viewer, query),
+  "read",
 );
 
 /** Needs an operator with audit_logs:read. Grants the parsed query. */
@@ -65,6 +72,15 @@ export const toListTenants = new RouteCheck<unknown, { q?: string }>(async ({ vi
   demand(viewer, "audit_logs:read");
   if (!overseesTenants(viewer)) throw new Refusal("Only an operator may list the tenants.", 403);
   return parseParameters(tenantSearchSchema, query);
+});
+
+/** Needs an operator's API key, with which the tokens end. Grants the key's id. */
+export const toMakeTokens = new RouteCheck<unknown, string>(async ({ viewer }) => {
+  const keyId = viewer.actor.details?.key_id;
+  demand(viewer, "audit_logs:read");
+  if (!keyId || !overseesTenants(viewer))
+    throw new Refusal("Viewer tokens are made with an operator's API key.", 403);
+  return String(keyId);
 });
 
 /** Needs events:send, and an API key, since each entry names the key that sent it. Grants the key's id. */

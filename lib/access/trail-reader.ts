@@ -1,6 +1,7 @@
 import type { Filter } from "../audit/read/filter/filter";
 import type { Reader } from "../audit/read/filter/reader";
 import type { Slice } from "../audit/read/filter/scope";
+import { tenantScope } from "../audit/read/filter/tenant-view";
 import { chooseFeedPool } from "../db/read-pools";
 import { db, runtime } from "../db/runtime";
 import { readsTrail, readsWholeTrail, type RoleRights } from "./holdings";
@@ -36,6 +37,8 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
     const isOneRecord = reading === "one entry" || reading.resource_id !== undefined;
     // Read one record's entries from the primary: that is cheaper than checking the replica's lag.
     const pool = isOneRecord ? runtime().pool : await chooseFeedPool();
+    const { token } = viewer;
+    if (token) return { pool, scope: await tenantScope(runtime().pool, token.tenant.id, token) };
     const organizationIds = viewer.organizations.map(({ id }) => id);
     if (roles.some(readsWholeTrail))
       return { pool, scope: { organizationIds, hasEveryTenant: viewer.isOperator } };

@@ -9,6 +9,7 @@ import { db } from "../db/runtime";
 import { ROLE_RIGHTS, type RoleRights } from "./holdings";
 import type { Permission } from "./permissions";
 import { Refusal } from "./refusal";
+import type { Claims } from "./viewer-tokens/token-format";
 
 /** Who is asking. It is loaded afresh for each request, so a change of access applies at once. */
 export interface Viewer {
@@ -20,6 +21,8 @@ export interface Viewer {
   permissions: ReadonlySet<string>;
   /** What the API key that they came with is narrowed to. */
   keyScopes?: string[];
+  /** Given for an application's customer, who has no account here. */
+  token?: Claims;
   teamIds: string[];
   superAdminOf: string[];
   /** Runs the installation. Only the command line makes one. */

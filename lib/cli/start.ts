@@ -76,6 +76,7 @@ async function start(options: StartOptions, command: Command): Promise<void> {
     isDev,
     lookUpPlace,
     placeHeaders,
+    embedOrigins: settings.TRAILBOOK_EMBED_ORIGINS,
     bodyLimits: bodyLimitsOf(settings),
   });
 

@@ -2,12 +2,14 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { encodeRequestDetails, PATH_HEADER, REQUEST_HEADER } from "../access/request-details";
 import { findClient } from "./client-address";
+import { allowOrigin, isEmbeddedPage } from "./embedding";
 import { findPlace, type PlaceSources } from "./place";
 import { contentSecurityPolicy, securityHeaders } from "./security-headers";
 
 export interface ServerOptions extends PlaceSources {
   trustedProxies: string[];
   isDev: boolean;
+  embedOrigins?: string[];
 }
 
 function firstValue(header: string | string[] | undefined): string | undefined {
@@ -21,7 +23,7 @@ function firstValue(header: string | string[] | undefined): string | undefined {
 export function prepareRequest(
   request: IncomingMessage,
   response: ServerResponse,
-  { trustedProxies, isDev, ...placeSources }: ServerOptions,
+  { trustedProxies, isDev, embedOrigins = [], ...placeSources }: ServerOptions,
 ): string {
   const { headers } = request;
   const forwardedFor = headers["x-forwarded-for"]?.toString();
@@ -29,7 +31,8 @@ export function prepareRequest(
   const { ip, isProxied } = client;
   const isHttps = isProxied && firstValue(headers["x-forwarded-proto"]) === "https";
   const id = randomUUID();
-  const policy = contentSecurityPolicy(isDev);
+  const framers = isEmbeddedPage(request) ? embedOrigins : [];
+  const policy = contentSecurityPolicy(isDev, framers);
 
   headers["x-forwarded-for"] = ip;
   headers["x-forwarded-proto"] = isHttps ? "https" : "http";
@@ -51,5 +54,9 @@ export function prepareRequest(
   for (const [name, value] of Object.entries(securityHeaders(isHttps))) {
     response.setHeader(name, value);
   }
+  // This older header cannot list origins.
+  if (framers.length > 0) response.removeHeader("X-Frame-Options");
+  if (isEmbeddedPage(request)) response.setHeader("Referrer-Policy", "no-referrer");
+  allowOrigin(request, response, embedOrigins);
   return id;
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 
-export function contentSecurityPolicy(isDev: boolean): string {
+export function contentSecurityPolicy(isDev: boolean, framers: string[]): string {
   const nonce = randomBytes(16).toString("base64");
   return [
     "default-src 'self'",
@@ -11,7 +11,7 @@ export function contentSecurityPolicy(isDev: boolean): string {
     "object-src 'none'",
     "base-uri 'none'",
     "form-action 'self'",
-    "frame-ancestors 'none'",
+    `frame-ancestors ${framers.join(" ") || "'none'"}`,
   ].join("; ");
 }
 

@@ -6,6 +6,7 @@ import { admitBody } from "./admit-body";
 import { bodyLimitOf, type BodyLimits } from "./body-limit";
 import { pagesFolder } from "./build";
 import { captureConsole } from "./capture-console";
+import { isPreflight } from "./embedding";
 import { observeRequest } from "./observe-request";
 import { prepareRequest, type ServerOptions } from "./prepare-request";
 import { sendError } from "./send-error";
@@ -56,7 +57,8 @@ export async function openWebServer(
     };
   }
 
-  const route: RequestListener = (request, response) => handle(request, response);
+  const route: RequestListener = (request, response) =>
+    isPreflight(request) ? response.writeHead(204).end() : handle(request, response);
   const server = createServer(receive(route));
   // Left to Node, a request with an Expect header would be answered before its size is checked.
   server.on("checkContinue", receive(route, { awaitsContinue: true }));

@@ -6,7 +6,7 @@ import { COMMON_ERRORS, ERRORS, ROUTES, type Route } from "./routes";
 import { SCHEMAS, type SchemaName } from "./schemas";
 
 const SECURITY_SCHEMES = {
-  bearer: { type: "http", scheme: "bearer" },
+  bearer: { type: "http", scheme: "bearer", description: "An API key or a viewer token" },
   apiKey: { type: "apiKey", in: "header", name: "X-API-Key" },
   auth: { type: "apiKey", in: "header", name: "auth" },
 };

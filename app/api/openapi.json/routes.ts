@@ -13,12 +13,12 @@ import type { SchemaName } from "./schemas";
 
 export const ERRORS = {
   400: "An unknown parameter or a malformed value; the message names it",
-  401: "No valid key or cookie",
+  401: "No valid key, viewer token or cookie",
   403: "A missing permission",
   404: "There is no such thing, or it is another tenant's",
   405: "The answer to a method that the route does not have",
   413: "Too large; the message says how to narrow it",
-  429: "Too many at once",
+  429: "Too many at once, or in a minute; see Retry-After",
   500: "A fault on the server",
   503: "The database is not reachable, is too busy or took too long; see Retry-After",
 };
@@ -26,7 +26,7 @@ export const ERRORS = {
 export type ErrorStatus = keyof typeof ERRORS;
 
 /** What any route that takes a key can answer. */
-export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 413, 500, 503];
+export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 413, 429, 500, 503];
 
 export interface Route {
   id: string;
@@ -67,7 +67,6 @@ export const ROUTES: Route[] = [
     description: `Each line of JSON Lines is an Entry. A PDF holds up to ${LIMITS}.`,
     query: exportSchema,
     returns: { files: [...new Set(Object.values(FORMATS).map(({ contentType }) => contentType))] },
-    errors: [429],
   },
   {
     id: "countFacet",
@@ -118,6 +117,16 @@ export const ROUTES: Route[] = [
     returns: { json: "Tenants" },
   },
   {
+    id: "createViewerToken",
+    method: "post",
+    path: "/api/viewer-tokens",
+    summary: "For operators' keys: a token with which a customer's browser reads one tenant",
+    description:
+      "It goes in `Authorization: Bearer` on the routes under /api/audit-logs, except cleanup.",
+    body: "ViewerTokenRequest",
+    returns: { status: 201, json: "ViewerToken" },
+  },
+  {
     id: "cleanUp",
     method: "post",
     path: "/api/audit-logs/cleanup",
@@ -133,7 +142,6 @@ export const ROUTES: Route[] = [
     summary: "Record events from another service, all or nothing",
     body: "EventsRequest",
     returns: { status: 201, json: "EventIds" },
-    errors: [429],
   },
   {
     id: "getHealth",

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { tokenRequestSchema, tokenResponseSchema } from "@/lib/access/viewer-tokens/create-token";
 import { changeSchema, entrySchema } from "@/lib/audit/entry";
 import {
   eventsRequestSchema,
@@ -37,6 +38,8 @@ export const SCHEMAS = {
   }),
   EventsRequest: eventsRequestSchema,
   EventIds: eventsResponseSchema,
+  ViewerTokenRequest: tokenRequestSchema,
+  ViewerToken: tokenResponseSchema,
   Health: z.object({ status: z.literal("ok") }),
   OpenApi: z.looseObject({ openapi: z.string() }),
   Error: z.object({ error: z.string().describe("What is wrong and how to mend it") }),

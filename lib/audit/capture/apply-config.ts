@@ -175,6 +175,7 @@ async function writePolicies(
     "insert into trailbook_audit.attached_types select unnest($1::text[]) on conflict do nothing",
     [policies.flatMap((policy) => ("type" in policy ? policy.type : []))],
   );
+  await owner.query("select trailbook_audit.remember_types()");
   // Leaving a table out is a decision, and one that someone could hide behind.
   for (const [name, { unaudited }] of Object.entries(earlier ? config.tables : {})) {
     const fallback = policies[0]?.fallback;

@@ -27,6 +27,7 @@ const CALLABLE = [
   "find_tenants",
   "is_shared_type",
   "implied_source",
+  "hidden_from_tenants",
   "note_check",
   "set_retention",
   "place_hold",

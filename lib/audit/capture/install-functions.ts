@@ -13,6 +13,7 @@ const OTHER_SQL = [
   "../undo/sql/write.sql",
   "../policy/installation.sql",
   "../read/filter/source.sql",
+  "../read/filter/tenant-view.sql",
   "../read/past-state/current-record.sql",
   "../read/search-index/segments.sql",
   "../read/tenants.sql",

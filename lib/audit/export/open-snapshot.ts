@@ -8,11 +8,28 @@ import { QueryError } from "../shared/query-error";
 import type { Reader } from "../read/filter/reader";
 import { sql, Sql } from "../shared/sql";
 import { toEntry } from "../describe/to-entry";
+import { hiddenIn, showEntry } from "../read/filter/tenant-view";
 import { whereClause } from "../read/filter/where";
 
 // Small enough to fit a socket's buffer, and to keep other requests waiting only a few milliseconds.
 const BATCH_SIZE = 200;
 const FETCH = new Sql([`fetch ${BATCH_SIZE} from snapshot`], []);
+
+/** So that one customer cannot take every connection, nor all of them the operator's last. */
+const CUSTOMER_EXPORTS = { each: 2, together: 3 };
+/** The tenants whose customers have a snapshot open, once for each. */
+const exporting: string[] = [];
+
+/** Returns a function that gives the place up. */
+function takePlace(scope: Reader["scope"]): () => void {
+  const [tenant] = scope.organizationIds;
+  if (!tenant || !hiddenIn(scope)) return () => {};
+  const own = exporting.filter((id) => id === tenant).length;
+  if (own >= CUSTOMER_EXPORTS.each || exporting.length >= CUSTOMER_EXPORTS.together)
+    throw new QueryError("Other exports are running. Try again when one ends.", 429);
+  exporting.push(tenant);
+  return () => void exporting.splice(exporting.indexOf(tenant), 1);
+}
 
 /** The entries that matched at one instant, newest first. It holds a connection until closed. */
 export interface Snapshot {
@@ -40,18 +57,29 @@ async function* batchesOf(
   }
 }
 
-export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Promise<Snapshot> {
+export async function openSnapshot(
+  { pool, scope }: Reader,
+  filter: Filter,
+  /** For proofs, which hold only for the whole of an entry. */
+  { asSealed = false } = {},
+): Promise<Snapshot> {
   // Throws for a bad filter, while that can still be answered with a status.
   whereClause(scope, filter);
   if (pool.totalCount - pool.idleCount + pool.waitingCount >= pool.options.max) {
     throw new QueryError(`${pool.options.max} exports are running. Try again when one ends.`, 429);
   }
-  const client = await pool.connect();
+  const leave = takePlace(scope);
+  const client = await pool.connect().catch((error: unknown) => {
+    leave();
+    throw error;
+  });
   let isClosed = false;
   const close = (): void => {
-    // Dropping the connection ends the transaction, even in the middle of a fetch.
-    if (!isClosed) client.release(true);
+    if (isClosed) return;
     isClosed = true;
+    leave();
+    // Dropping the connection ends the transaction, even in the middle of a fetch.
+    client.release(true);
   };
   // The server hangs up on a download that stalls, and nobody is reading then to notice.
   client.once("error", close);
@@ -77,7 +105,11 @@ export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Pro
       await setImmediate();
       // Empty the array. Otherwise its settled promise keeps the rows in memory until a full
       // garbage collection.
-      return rows.splice(0).map((fields) => toEntry(toTextRow(fields)));
+      return rows
+        .splice(0)
+        .map((fields) =>
+          asSealed ? toEntry(toTextRow(fields)) : showEntry(scope, toTextRow(fields)),
+        );
     },
   };
 }

@@ -6,7 +6,7 @@ import { select, type Reader } from "../read/filter/reader";
 import { oneOrganization } from "../read/filter/scope";
 import { conditionOf } from "../read/results/open-selection";
 import { sql } from "../shared/sql";
-import { toEntry } from "../describe/to-entry";
+import { showEntry } from "../read/filter/tenant-view";
 import { readLog } from "./log-head";
 
 /** A filter that matches little must not make one call walk the whole log. */
@@ -40,7 +40,7 @@ export async function readSealed(
         order by position limit ${limit}`,
   );
   return {
-    entries: rows.map(toEntry),
+    entries: rows.map((row) => showEntry(reader.scope, row)),
     next: rows.length === limit ? Number(rows.at(-1)?.position) + 1 : end,
   };
 }

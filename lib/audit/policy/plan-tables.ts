@@ -117,7 +117,7 @@ function planRows(
 function planLinks(
   source: Source,
   table: CatalogTable,
-  { list = "", owner, item, actions }: TableConfig,
+  { list = "", owner, item, actions, internal }: TableConfig,
 ): Omit<LinkTablePolicy, keyof Shared> {
   const place = ["tables", table.name];
   if (!owner || !item)
@@ -131,6 +131,7 @@ function planLinks(
   return {
     list,
     relations,
+    ...(internal && { internal: true }),
     actions: actions ?? {
       added: `${noun}_added`,
       removed: `${noun}_removed`,

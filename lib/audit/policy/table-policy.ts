@@ -67,6 +67,8 @@ interface AnyTablePolicy {
   fallback?: string;
   attached?: Attachment;
   audience?: Audience[];
+  /** Its entries are not for the tenants' own eyes. */
+  internal?: true;
 }
 
 export interface RowTablePolicy extends AnyTablePolicy {
@@ -94,8 +96,6 @@ export interface RowTablePolicy extends AnyTablePolicy {
   lookups?: Record<string, string[]>;
   /** Its changes may be undone. */
   undo?: true;
-  /** Its entries are not for the tenants' own eyes. */
-  internal?: true;
 }
 
 export interface LinkTablePolicy extends AnyTablePolicy {
@@ -131,11 +131,18 @@ export function qualifiedName(schema: string, table: string): string {
 export function connectPolicies(policies: TablePolicy[], ids: Map<string, number>): TablePolicy[] {
   const connected = structuredClone(policies);
   const byTable = new Map(connected.map((policy) => [policy.table, policy]));
-  for (const { relations = [], audience = [] } of connected) {
+  for (const policy of connected) {
+    const { relations = [], audience = [] } = policy;
     for (const relation of [...relations, ...audience.map(({ target }) => target)]) {
       const target = byTable.get(relation.table);
       if (!target || "list" in target)
         throw new Error(`${relation.table} is not audited as records.`);
+      // An entry is sealed whole, so one that a tenant may read must not name an internal record at all.
+      if (target.internal && !policy.internal && !("list" in policy)) {
+        delete relation.is_label;
+        delete relation.is_parent;
+        delete relation.gives_name;
+      }
       relation.id = ids.get(relation.table);
       relation.lookup = relation.matches.join();
       target.lookups = { ...target.lookups, [relation.lookup]: relation.matches };

@@ -9,6 +9,8 @@ export { auditComment, type AuditEvent, type AuditOptions } from "./middleware";
 export type { FoundActor } from "./find-actor";
 export { requestDetails } from "./request-details";
 export type { Policies, Policy } from "./policy";
+export { Trailbook, TrailbookError, type TrailbookOptions } from "./api-client";
+export type * from "./api-types";
 export type { Json } from "./json";
 
 /** Prisma's own signature would hand the callback a client without `$recordEvent`. */

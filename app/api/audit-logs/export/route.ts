@@ -11,7 +11,9 @@ import { db, runtime } from "@/lib/db/runtime";
 async function originOf(viewer: Viewer): Promise<Origin> {
   const { actor, organizations } = viewer;
   const user = actor.email ? `${actor.name} (${actor.email})` : actor.name;
-  const workspaces = await db.workspace.findMany({ select: { id: true, name: true } });
+  const workspaces = viewer.token
+    ? []
+    : await db.workspace.findMany({ select: { id: true, name: true } });
   return {
     author: actor.impersonator ? `${actor.impersonator.name}, acting as ${user}` : user,
     names: { organization_id: organizations, workspace_id: workspaces },
@@ -21,7 +23,7 @@ async function originOf(viewer: Viewer): Promise<Origin> {
 }
 
 export const GET = apiRoute(
-  { permission: toReadTrail(exportSchema) },
+  { permission: toReadTrail(exportSchema, "export") },
   async ({ request, viewer }, { reader, asked }) => {
     const { stream, fileName, contentType } = await exportEntries(
       { ...reader, pool: exportPoolFor(reader.pool) },

@@ -109,6 +109,9 @@ const checkedEvent = eventSchema.superRefine((event, context) => {
 });
 
 export const eventsRequestSchema = z.strictObject({
+  organization_id: id
+    .optional()
+    .describe("With an operator's key: the tenant that the events belong to"),
   events: cutAfter(
     MAX_EVENTS,
     z

@@ -1,6 +1,15 @@
 import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { QueryError } from "../../shared/query-error";
-import { all, any, isOneOf, isUnder, sql, type Sql } from "../../shared/sql";
+import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "../../shared/sql";
+import { CHANGES } from "./text-match";
+
+/** What an application's customers never see. Types are in lower case. */
+export interface Hidden {
+  /** Trailbook's own, without their sub-modules. */
+  modules: string[];
+  types: string[];
+  lists: { type: string; list: string }[];
+}
 
 /** A part of an organization's trail. What is given must all hold; an empty list matches nothing. */
 export interface Slice {
@@ -10,6 +19,9 @@ export interface Slice {
   actorIds?: string[];
   /** Of one of Trailbook's own types, never of an attached table with the same name. */
   records?: { type: string; ids: string[] };
+  /** Entries of these types, in lower case. With an id, that record's history instead. */
+  about?: { types?: string[]; id?: string };
+  except?: Hidden;
 }
 
 /** What a viewer may see. Every read of the trail takes one. */
@@ -48,8 +60,37 @@ export function oneOrganization(scope: Scope, asked: string[] | undefined): stri
   return organizationId;
 }
 
-function sliceCondition({ modules, workspaceIds, actorIds, records }: Slice): Sql {
+function aboutCondition({ types, id }: NonNullable<Slice["about"]>): Sql {
+  const is = (type: Sql, key: Sql): Sql =>
+    all([
+      types && isOneOf(sql`lower(${type} collate "C")`, types),
+      id === undefined ? undefined : sql`${key} = ${id}`,
+    ]);
+  const isOwn = is(sql`resource_type`, sql`resource_id`);
+  if (id === undefined) return isOwn;
+  const isParent = is(sql`(parent ->> 'resource_type')`, sql`parent ->> 'resource_id'`);
+  return any([
+    isOwn,
+    sql`parents @> ${JSON.stringify([{ resource_id: id }])}::jsonb
+        and exists (select from jsonb_array_elements(parents) parent where ${isParent})`,
+  ]);
+}
+
+function hiddenCondition({ modules, types, lists }: Hidden): Sql {
+  return any([
+    isOneOf(sql`module`, modules),
+    isOneOf(sql`lower(resource_type)`, types),
+    ...lists.map(
+      ({ type, list }) => sql`lower(resource_type) = ${type} and exists (
+        select from ${CHANGES} change where ${lowerCase(sql`change ->> 'field'`)} = ${list.toLowerCase()})`,
+    ),
+  ]);
+}
+
+function sliceCondition({ modules, workspaceIds, actorIds, records, about, except }: Slice): Sql {
   return all([
+    about && aboutCondition(about),
+    except && sql`not (${hiddenCondition(except)})`,
     modules && any(modules.map((name) => isUnder(sql`module`, name))),
     workspaceIds && isOneOf(sql`workspace_id`, workspaceIds),
     actorIds && isOneOf(sql`user_id`, actorIds),

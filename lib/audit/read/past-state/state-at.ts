@@ -9,7 +9,7 @@ import type { Reader } from "../filter/reader";
 import { oneOrganization, scopeCondition } from "../filter/scope";
 import { all, sql } from "../../shared/sql";
 import { timeBound, timeRange } from "../filter/time-range";
-import { toEntry } from "../../describe/to-entry";
+import { isHiddenList, showEntry } from "../filter/tenant-view";
 import { RecordState } from "./record-state";
 import { findSources, type Source } from "../filter/source";
 import { sourceCondition } from "../filter/where";
@@ -89,24 +89,28 @@ async function readHistory(
     ) history on true
     order by position`;
   // Even within one statement, `current_record` would otherwise see later commits than the history does.
-  const { rows } = await inPoolTransaction(
+  const { rows: found } = await inPoolTransaction(
     reader.pool,
     (client) => client.query<HistoryRow>(query.toQuery()),
     "isolation level repeatable read read only",
   );
-  const history = rows.filter((row) => row.id).map((row) => toEntry(row as EntryRow));
+  const isShown = ({ field }: Change): boolean => !isHiddenList(reader.scope, type, field);
+  const rows = found.filter((row) => row.operation !== "link" || row.changes?.some(isShown));
+  const history = rows
+    .filter((row) => row.id)
+    .map((row) => showEntry(reader.scope, row as EntryRow));
   // A state is built from all of a record's changes, so the viewer must be allowed to read them
   // all.
   const isNarrowed = reader.scope.slices && organizationId === reader.scope.organizationIds[0];
-  if (isNarrowed && !rows.every((row) => row.is_visible)) {
+  if (isNarrowed && (rows.length === 0 || !rows.every((row) => row.is_visible))) {
     throw new QueryError("This needs access to the record's whole history. Ask an admin.", 403);
   }
   if (history.length > MAX_HISTORY)
     throw new QueryError(
       `This record has more than ${MAX_HISTORY} changes, too many to roll back.`,
     );
-  const now = rows[0]?.now ?? undefined;
-  return { now: Array.isArray(now) ? RecordState.of(now) : now, history };
+  const now = found[0]?.now ?? undefined;
+  return { now: Array.isArray(now) ? RecordState.of(now.filter(isShown)) : now, history };
 }
 
 function rollBack(now: RecordState | undefined, later: Entry[]): RecordState | undefined {

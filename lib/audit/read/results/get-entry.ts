@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Entry, EntryRow } from "../../entry";
 import { select, type Reader } from "../filter/reader";
 import { sql } from "../../shared/sql";
-import { toEntry } from "../../describe/to-entry";
+import { showEntry } from "../filter/tenant-view";
 import { whereClause } from "../filter/where";
 
 /** Undefined alike for an entry that does not exist and for one that is out of scope. */
@@ -13,5 +13,5 @@ export async function getEntry(reader: Reader, id: string): Promise<Entry | unde
     sql`select * from trailbook_audit.entries
         where ${whereClause(reader.scope, { organization_id: ["all"] })} and id = ${id}`,
   );
-  return row && toEntry(row);
+  return row && showEntry(reader.scope, row);
 }

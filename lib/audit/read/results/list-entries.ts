@@ -8,7 +8,7 @@ import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
 import { withSelection } from "./open-selection";
 import type { Selection } from "./selection";
-import { toEntry } from "../../describe/to-entry";
+import { showEntry } from "../filter/tenant-view";
 
 export const DEFAULT_LIMIT = 50;
 const MAX_LIMIT = 1000;
@@ -51,7 +51,7 @@ export async function entryPage(selection: Selection, query: Paging): Promise<En
   const goesBack = cursor?.direction === "newer";
 
   const rows = await findRows(selection, { cursor, skip: (page - 1) * limit, take: limit + 1 });
-  const entries = rows.slice(0, limit).map(toEntry);
+  const entries = rows.slice(0, limit).map((row) => showEntry(selection.scope, row));
   if (goesBack) entries.reverse();
 
   const hasMore = rows.length > limit;

@@ -5,7 +5,7 @@ import { findRows } from "./find-rows";
 import { DEFAULT_LIMIT, entryPage, type Paging } from "./list-entries";
 import type { Selection } from "./selection";
 import { sql } from "../../shared/sql";
-import { toEntry } from "../../describe/to-entry";
+import { showEntry } from "../filter/tenant-view";
 
 const FIRST_BATCH = 100;
 const LARGEST_BATCH = 20_000;
@@ -100,7 +100,7 @@ export async function listRequests(selection: Selection, query: Paging): Promise
     sql`select * from trailbook_audit.entries
         where ${isInOrganizations(selection.organizationIds)} and id = any(${mainIds})`,
   );
-  const mainEntries = new Map(rows.map((row) => [row.id, toEntry(row)]));
+  const mainEntries = new Map(rows.map((row) => [row.id, showEntry(selection.scope, row)]));
   const groups = [...byRequest.values()].flatMap((group, index) => {
     const mainEntry = mainEntries.get(mainIds[index] ?? "");
     const [from = "", to = ""] = [group.at(-1), group[0]].map((entryKey) =>

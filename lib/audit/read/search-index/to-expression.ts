@@ -3,7 +3,7 @@
 
 import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
-import type { Scope, Slice } from "../filter/scope";
+import type { Hidden, Scope, Slice } from "../filter/scope";
 import type { Source, Sources } from "../filter/source";
 import { actionForms, addressForms, lowerAscii } from "../filter/stored-forms";
 import type { Lookups } from "../filter/where";
@@ -66,8 +66,32 @@ const MATCHERS: Record<Criterion, (value: string, lookups: Lookups) => Expressio
   q: (text) => allOf([...new Set(wordsOf(text))].map(wordExpression)),
 };
 
-function sliceExpression({ modules, workspaceIds, actorIds, records }: Slice): Expression {
+function aboutExpression({ types, id }: NonNullable<Slice["about"]>): Expression {
+  if (id === undefined) return types ? anyOf(types.map(is(FACTS.type))) : allOf([]);
+  return anyOf((types ?? [undefined]).map((type) => hasStart(FACTS.record + historyOf(id, type))));
+}
+
+function hiddenExpression({ modules, types, lists }: Hidden): Expression {
+  return anyOf([
+    ...modules.map(is(FACTS.moduleAsWritten)),
+    ...types.map(is(FACTS.type)),
+    ...lists.map(({ type, list }) =>
+      allOf([has(FACTS.type + type), has(FACTS.field + list.toLowerCase())]),
+    ),
+  ]);
+}
+
+function sliceExpression({
+  modules,
+  workspaceIds,
+  actorIds,
+  records,
+  about,
+  except,
+}: Slice): Expression {
   return allOf([
+    about && aboutExpression(about),
+    except && not(hiddenExpression(except)),
     records && anyOf(records.ids.map((id) => has(FACTS.record + ownEntriesOf(id, records.type)))),
     records && not(isUnder(FACTS.moduleAsWritten)(ATTACHED_MODULE)),
     actorIds && anyOf(actorIds.map(is(FACTS.user))),
