@@ -14,7 +14,8 @@ test("pages through every entry", async () => {
     resource_type: ["orders", "companies"],
     from: new Date(0),
   };
-  const paged = await Array.fromAsync(trailbook.entries({ ...query, limit: 2 }));
+  const paged = [];
+  for await (const entry of trailbook.entries({ ...query, limit: 2 })) paged.push(entry);
   expect(paged).toHaveLength(6);
   expect(paged).toEqual((await trailbook.list(query)).audit_logs);
 });

@@ -46,7 +46,8 @@ describe.each([
     expect(values.reduce((sum, { count }) => sum + count, 0)).toBe(expected.length);
     const csv = await (await call(token, `${LOGS}/export`)).text();
     expect(names(parse(csv, { columns: true, bom: true }))).toEqual(expected);
-    const bundle = await (await call(token, `${LOGS}/export?format=bundle`)).text();
+    const lines = await (await call(token, `${LOGS}/export?format=bundle`)).text();
+    const bundle = lines.replace(/[\w+/]{200,}/g, (leaf) => Buffer.from(leaf, "base64").toString());
     const ids = page.audit_logs.map(({ id }) => id);
     expect(everything.filter(({ id }) => bundle.includes(id))).toHaveLength(ids.length);
     expect(JSON.stringify(page) + csv + bundle).not.toContain("Shady");
@@ -165,7 +166,8 @@ test("a token over its limit is told to wait, and others are served", async () =
 });
 
 test("a tenant's requests take turns, and another's do not wait for them", async () => {
-  const { promise, resolve } = Promise.withResolvers();
+  let resolve;
+  const promise = new Promise((given) => (resolve = given));
   const work = vi.fn(() => promise);
   const calls = Array.from({ length: AT_ONCE + 2 }, () => inTurn("busy", work));
   expect(await inTurn("other", async () => "served")).toBe("served");

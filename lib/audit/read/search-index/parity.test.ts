@@ -181,6 +181,29 @@ test("the trail has segments and gaps", async () => {
   expect(rows[0].sum).toBeLessThan(1200);
 });
 
+test("a customer's reads agree with a plain scan", async () => {
+  const lowerType = type.map((name) => name.toLowerCase());
+  const customers = fc.record({
+    about: fc.record({ types: some(lowerType), id: recordId }, { requiredKeys: [] }),
+    except: fc.record({
+      modules: some(moduleName, 1),
+      types: fc.array(lowerType, { maxLength: 1 }),
+      lists: some(fc.record({ type: lowerType, list: field })),
+    }),
+  });
+  let nonEmpty = 0;
+  await fc.assert(
+    fc.asyncProperty(customers, async (slice) => {
+      const { pool, scope } = readerOf("acme");
+      const options = { facets: ["resource_type"], limit: 7, page: 1 };
+      if (await expectPlainAnswers({ pool, scope: { ...scope, slices: [slice] } }, {}, options))
+        nonEmpty++;
+    }),
+    { seed: 7, numRuns: 20, endOnFailure: true },
+  );
+  expect(nonEmpty).toBeGreaterThan(8);
+});
+
 test("every read agrees with a plain scan, under any filter and scope", async () => {
   let nonEmpty = 0;
   await fc.assert(
