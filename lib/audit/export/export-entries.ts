@@ -36,7 +36,7 @@ export async function exportEntries(
 ): Promise<Export> {
   const format: Format = FORMATS[formatName];
   const job = { ...origin, layout, delimiter, filter, scope: reader.scope, madeAt: new Date() };
-  const snapshot = await openSnapshot(reader, filter, { asSealed: formatName === "bundle" });
+  const snapshot = await openSnapshot(reader, filter);
   try {
     const start = await format.prepare(snapshot, job);
     for (const asked of organizationsToRead(reader.scope, filter.organization_id)) {

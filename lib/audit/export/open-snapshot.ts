@@ -7,7 +7,6 @@ import type { Filter } from "../read/filter/filter";
 import { QueryError } from "../shared/query-error";
 import type { Reader } from "../read/filter/reader";
 import { sql, Sql } from "../shared/sql";
-import { toEntry } from "../describe/to-entry";
 import { hiddenIn, showEntry } from "../read/filter/tenant-view";
 import { whereClause } from "../read/filter/where";
 
@@ -57,12 +56,7 @@ async function* batchesOf(
   }
 }
 
-export async function openSnapshot(
-  { pool, scope }: Reader,
-  filter: Filter,
-  /** For proofs, which hold only for the whole of an entry. */
-  { asSealed = false } = {},
-): Promise<Snapshot> {
+export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Promise<Snapshot> {
   // Throws for a bad filter, while that can still be answered with a status.
   whereClause(scope, filter);
   if (pool.totalCount - pool.idleCount + pool.waitingCount >= pool.options.max) {
@@ -105,11 +99,7 @@ export async function openSnapshot(
       await setImmediate();
       // Empty the array. Otherwise its settled promise keeps the rows in memory until a full
       // garbage collection.
-      return rows
-        .splice(0)
-        .map((fields) =>
-          asSealed ? toEntry(toTextRow(fields)) : showEntry(scope, toTextRow(fields)),
-        );
+      return rows.splice(0).map((fields) => showEntry(scope, toTextRow(fields)));
     },
   };
 }
