@@ -46,6 +46,7 @@ describe.each([
     expect(values.reduce((sum, { count }) => sum + count, 0)).toBe(expected.length);
     const csv = await (await call(token, `${LOGS}/export`)).text();
     expect(names(parse(csv, { columns: true, bom: true }))).toEqual(expected);
+    await seal();
     const lines = await (await call(token, `${LOGS}/export?format=bundle`)).text();
     const bundle = lines.replace(/[\w+/]{200,}/g, (leaf) => Buffer.from(leaf, "base64").toString());
     const ids = page.audit_logs.map(({ id }) => id);
