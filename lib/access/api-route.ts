@@ -98,8 +98,12 @@ export function refuseWrites(): Record<"POST" | "PUT" | "PATCH" | "DELETE", () =
   return { POST: refuse, PUT: refuse, PATCH: refuse, DELETE: refuse };
 }
 
-export function refuseAllButPost(): Record<"GET" | "PUT" | "PATCH" | "DELETE", () => Response> {
+type Refusals = Record<"GET" | "POST" | "PUT" | "PATCH" | "DELETE", () => Response>;
+
+export function refuseAllBut(allowed: string): Refusals {
   const refuse = (): Response =>
-    errorResponse("Only POST is allowed here.", 405, { Allow: "POST" });
-  return { GET: refuse, PUT: refuse, PATCH: refuse, DELETE: refuse };
+    errorResponse(`Only ${allowed} is allowed here.`, 405, { Allow: allowed });
+  return { GET: refuse, POST: refuse, PUT: refuse, PATCH: refuse, DELETE: refuse };
 }
+
+export const refuseAllButPost = (): Omit<Refusals, "POST"> => refuseAllBut("POST");

@@ -83,6 +83,17 @@ export const toMakeTokens = new RouteCheck<unknown, string>(async ({ viewer }) =
   return String(keyId);
 });
 
+/** Needs a viewer token with the `streams` right. */
+export const toSetUpStreams = new RouteCheck<unknown, undefined>(async ({ viewer, query }) => {
+  parseParameters(z.object({}), query);
+  if (!viewer.token)
+    throw new Refusal(
+      "This is for viewer tokens. Your own streams are under Settings → Log Streams.",
+      403,
+    );
+  return undefined;
+}, "streams");
+
 /** Needs events:send, and an API key, since each entry names the key that sent it. Grants the key's id. */
 export const toSendEvents = new RouteCheck<unknown, string>(async ({ viewer }) => {
   const keyId = viewer.actor.details?.key_id;

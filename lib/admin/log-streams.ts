@@ -11,6 +11,7 @@ import { credentialFault, newSigningSecret } from "../audit/streams/messages";
 import { send } from "../audit/streams/send";
 import { parseStreamFilter } from "../audit/streams/stream-filter";
 import type { Transaction } from "../db/client";
+import type { LogStream } from "../db/generated/client";
 import { runtime } from "../db/runtime";
 import { change, transition } from "../forms/commands";
 import { select, status, toggle } from "../forms/fields/choices";
@@ -29,7 +30,7 @@ async function checkFilter(tx: Transaction, line: string | null): Promise<void> 
 }
 
 /** Only what can be told without asking DNS. A name is checked on every delivery, as it can change. */
-function checkAddress(address: string): void {
+export function checkAddress(address: string): void {
   const url = new URL(address);
   const { streamRanges } = runtime().options;
   const literal = literalAddress(url);
@@ -41,13 +42,27 @@ function checkAddress(address: string): void {
   if (fault) throw Refusal.ofField("url", fault);
 }
 
-function protectCredential(
+export function protectCredential(
   { kind, url }: { kind: string; url: string },
   credential: string,
 ): string {
   const fault = credentialFault(kind, credential);
   if (fault) throw Refusal.ofField("credential", fault);
   return encryptCredential(runtime().secret, credential, url);
+}
+
+export async function sendTest(row: LogStream): Promise<void> {
+  if (!(await consume({ ...TESTS, key: ["stream test", row.organizationId] })))
+    throw new Refusal("Too many tests. Wait a minute.", 429);
+  const settings = {
+    secret: runtime().secret,
+    allowedRanges: runtime().options.streamRanges,
+  };
+  await send(settings, row, { test: `Sent at ${new Date().toISOString()}` }).catch(
+    (error: Error) => {
+      throw new Refusal(error.message);
+    },
+  );
 }
 
 export const logStreams = defineResource({
@@ -140,19 +155,7 @@ export const logStreams = defineResource({
     test: {
       label: "Send a test",
       description: "It sends one test message now, and no entry.",
-      async run({ row }) {
-        if (!(await consume({ ...TESTS, key: ["stream test", row.organizationId] })))
-          throw new Refusal("Too many tests. Wait a minute.", 429);
-        const settings = {
-          secret: runtime().secret,
-          allowedRanges: runtime().options.streamRanges,
-        };
-        await send(settings, row, { test: `Sent at ${new Date().toISOString()}` }).catch(
-          (error: Error) => {
-            throw new Refusal(error.message);
-          },
-        );
-      },
+      run: ({ row }) => sendTest(row),
     },
     pause: transition({
       label: "Pause",

@@ -78,6 +78,7 @@ export const policies = {
       "epoch",
       "position",
       "generation",
+      "isCustomers",
       "checkpointSize",
       "checkpointSentAt",
       "deliveredAt",

@@ -31,7 +31,7 @@ export const COMMON_ERRORS: ErrorStatus[] = [400, 401, 403, 404, 405, 413, 429, 
 export interface Route {
   id: string;
   /** Default: get. */
-  method?: "get" | "post";
+  method?: "get" | "post" | "delete";
   path: string;
   summary: string;
   description?: string;
@@ -125,6 +125,34 @@ export const ROUTES: Route[] = [
       "It goes in `Authorization: Bearer` on the routes under /api/audit-logs, except cleanup.",
     body: "ViewerTokenRequest",
     returns: { status: 201, json: "ViewerToken" },
+  },
+  {
+    id: "listStreams",
+    path: "/api/audit-logs/streams",
+    summary: "For viewer tokens: the customer's own log streams",
+    returns: { json: "Streams" },
+  },
+  {
+    id: "createStream",
+    method: "post",
+    path: "/api/audit-logs/streams",
+    summary: "For viewer tokens: a stream of what the tenant's tokens may see, from now on",
+    body: "StreamRequest",
+    returns: { status: 201, json: "Stream" },
+  },
+  {
+    id: "deleteStream",
+    method: "delete",
+    path: "/api/audit-logs/streams/{id}",
+    summary: "For viewer tokens: delete a stream",
+    returns: { json: "Stream" },
+  },
+  {
+    id: "testStream",
+    method: "post",
+    path: "/api/audit-logs/streams/{id}/test",
+    summary: "For viewer tokens: send one test message",
+    returns: { json: "Stream" },
   },
   {
     id: "cleanUp",

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { tokenRequestSchema, tokenResponseSchema } from "@/lib/access/viewer-tokens/create-token";
+import { newStreamSchema, streamSchema } from "@/lib/admin/customer-streams";
 import { changeSchema, entrySchema } from "@/lib/audit/entry";
 import {
   eventsRequestSchema,
@@ -40,6 +41,9 @@ export const SCHEMAS = {
   EventIds: eventsResponseSchema,
   ViewerTokenRequest: tokenRequestSchema,
   ViewerToken: tokenResponseSchema,
+  StreamRequest: newStreamSchema,
+  Stream: streamSchema,
+  Streams: z.object({ streams: z.array(streamSchema) }),
   Health: z.object({ status: z.literal("ok") }),
   OpenApi: z.looseObject({ openapi: z.string() }),
   Error: z.object({ error: z.string().describe("What is wrong and how to mend it") }),

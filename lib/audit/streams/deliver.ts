@@ -2,6 +2,7 @@ import type { Pool } from "pg";
 import type { Entry } from "../entry";
 import { readLog } from "../integrity/log-head";
 import { readSealed } from "../integrity/tail-entries";
+import { tenantScope } from "../read/filter/tenant-view";
 import { send, type SendSettings } from "./send";
 import { parseStreamFilter } from "./stream-filter";
 import {
@@ -33,7 +34,10 @@ async function nextBatch(
   stream: LeasedStream,
   size: number,
 ): Promise<{ entries: Entry[]; next: number }> {
-  const reader = { pool, scope: { organizationIds: [stream.organization_id] } };
+  const scope = stream.is_customers
+    ? await tenantScope(pool, stream.organization_id)
+    : { organizationIds: [stream.organization_id] };
+  const reader = { pool, scope };
   const workspaces = stream.filter ? await workspacesOf(pool, stream.organization_id) : [];
   const parsed = parseStreamFilter(stream.filter, workspaces);
   if ("fault" in parsed) throw new Error(parsed.fault);

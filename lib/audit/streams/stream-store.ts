@@ -32,6 +32,7 @@ export interface Progress {
 export interface LeasedStream extends StreamKey, Destination, Progress {
   filter: string | null;
   sends_checkpoints: boolean;
+  is_customers: boolean;
   generation: number;
   leased_until: Date;
 }
@@ -73,7 +74,7 @@ export async function leaseStream(pool: Pool, key: StreamKey): Promise<LeasedStr
     sql`update trailbook.log_streams set leased_until = ${new Date(+now + LEASE_MS)}
         where organization_id = ${key.organization_id} and id = ${key.id}
           and status = 'active' and next_attempt_at <= ${now} and leased_until <= ${now}
-        returning id, organization_id, kind, format, url, credential, filter, sends_checkpoints, generation,
+        returning id, organization_id, kind, format, url, credential, filter, sends_checkpoints, is_customers, generation,
           epoch, position::float8, checkpoint_size::float8, checkpoint_sent_at, delivered_at,
           failures, last_error, next_attempt_at, leased_until`,
   );

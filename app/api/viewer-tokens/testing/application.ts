@@ -7,8 +7,6 @@ import { Sealer } from "@/lib/audit/integrity/sealer";
 import { withConnection } from "@/lib/db/connect";
 import { runtime } from "@/lib/db/runtime";
 import { Trailbook } from "@/packages/prisma/src";
-import * as proof from "../../audit-logs/[id]/proof/route";
-import * as entry from "../../audit-logs/[id]/route";
 
 const ROUTES = import.meta.glob("../../**/route.ts");
 
@@ -16,9 +14,9 @@ const ROUTES = import.meta.glob("../../**/route.ts");
 export async function serve(url, init = {}) {
   const request = new Request(new URL(url, "http://localhost"), init);
   const { pathname } = new URL(request.url);
-  const [, id, isProof] = /audit-logs\/([\w-]{36})(\/proof)?$/.exec(pathname) ?? [];
-  const file = pathname === "/api/viewer-tokens" ? ".." : pathname.replace("/api", "../..");
-  const route = id ? (isProof ? proof : entry) : await ROUTES[`${file}/route.ts`]();
+  const [id] = /[\w-]{36}/.exec(pathname) ?? [];
+  const folder = pathname.replace("/api/viewer-tokens", "..").replace("/api", "../..");
+  const route = await ROUTES[`${id ? folder.replace(id, "[id]") : folder}/route.ts`]();
   return route[request.method](request, { params: Promise.resolve({ id }) });
 }
 
