@@ -3,7 +3,7 @@
 import { useEffect, useRef, useState, type ReactNode, type SubmitEvent } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import type { FormField, FormValues } from "@/lib/forms/form";
-import { Problem } from "../ui/problem";
+import { Problem } from "../../packages/react/src/ui/problem";
 import { useAction } from "../ui/use-action";
 import { useIsHydrated } from "../ui/use-is-hydrated";
 import { FieldRow } from "./field-row";

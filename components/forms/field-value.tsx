@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { valueText } from "@/lib/audit/describe/changes";
 import type { Json } from "@/lib/audit/entry";
 import type { Control } from "@/lib/forms/form";
-import { Badge } from "../ui/badge";
+import { Badge } from "../../packages/react/src/ui/badge";
 
 /** A field's value as text, with the names of choices in place of their ids. */
 export function FieldValue({

@@ -3,8 +3,8 @@
 import { useState, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import type { FormField, FormValues } from "@/lib/forms/form";
-import { Button, type Variant } from "../ui/button";
-import { Dialog } from "../ui/dialog";
+import { Button, type Variant } from "../../packages/react/src/ui/button";
+import { Dialog } from "../../packages/react/src/ui/dialog";
 import { ActionForm } from "./action-form";
 
 interface FormDialogProps<Value> {

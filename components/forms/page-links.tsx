@@ -2,7 +2,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { can, type Viewer } from "@/lib/access/viewer";
 import type { PageLink } from "@/lib/forms/resource";
-import { buttonClass } from "../ui/button";
+import { buttonClass } from "../../packages/react/src/ui/button";
 
 export function PageLinks({
   viewer,

@@ -10,7 +10,7 @@ import { permissionFor, type Resource } from "@/lib/forms/resource";
 import { ActivityPanel } from "../audit/activity/activity-panel";
 import { LinkTabs } from "../ui/link-tabs";
 import { Page } from "../ui/page";
-import { Skeleton } from "../ui/skeleton";
+import { Skeleton } from "../../packages/react/src/ui/skeleton";
 import { Tabs } from "../ui/tabs";
 import { CommandButtons, type CommandAction, type CommandView } from "./command-buttons";
 import { PageLinks } from "./page-links";

@@ -4,7 +4,7 @@ import type { ReactNode } from "react";
 import { toast } from "sonner";
 import type { ActionResult } from "@/lib/access/action";
 import type { FormField, FormValues, Outcome } from "@/lib/forms/form";
-import { Button } from "../ui/button";
+import { Button } from "../../packages/react/src/ui/button";
 import { ActionForm } from "./action-form";
 import { useOutcome } from "./use-outcome";
 

@@ -5,8 +5,8 @@ import { useRouter } from "next/navigation";
 import { useState, type ReactNode } from "react";
 import { toast } from "sonner";
 import type { Outcome, Reveal } from "@/lib/forms/form";
-import { Button } from "../ui/button";
-import { Dialog } from "../ui/dialog";
+import { Button } from "../../packages/react/src/ui/button";
+import { Dialog } from "../../packages/react/src/ui/dialog";
 
 async function copy(text: string): Promise<void> {
   try {

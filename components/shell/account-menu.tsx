@@ -4,8 +4,8 @@ import { ChevronsUpDown, KeyRound, LogOut, Monitor, Moon, Sun } from "lucide-rea
 import Link from "next/link";
 import { useRouter } from "next/navigation";
 import type { ReactNode } from "react";
-import { Avatar } from "../ui/avatar";
-import { ClosePopover, Popover } from "../ui/popover";
+import { Avatar } from "../../packages/react/src/ui/avatar";
+import { ClosePopover, Popover } from "../../packages/react/src/ui/popover";
 import { setPreference } from "../ui/preferences";
 
 const THEMES = [

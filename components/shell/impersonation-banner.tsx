@@ -3,7 +3,7 @@
 import { VenetianMask } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
-import { Button } from "../ui/button";
+import { Button } from "../../packages/react/src/ui/button";
 import { useAction } from "../ui/use-action";
 
 interface ImpersonationBannerProps {

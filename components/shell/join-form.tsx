@@ -5,7 +5,7 @@ import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import type { FormField } from "@/lib/forms/form";
 import { ActionForm } from "../forms/action-form";
-import { Button } from "../ui/button";
+import { Button } from "../../packages/react/src/ui/button";
 import { NEW_PASSWORD } from "./password-form";
 
 const NAME: FormField = {

@@ -4,8 +4,8 @@ import { CloudOff, Hourglass } from "lucide-react";
 import { useSearchParams } from "next/navigation";
 import { useEffect, useRef, type ReactNode } from "react";
 import { troubleOfDigest, TROUBLES } from "@/lib/db/trouble";
-import { Button } from "../ui/button";
-import { EmptyState } from "../ui/empty-state";
+import { Button } from "../../packages/react/src/ui/button";
+import { EmptyState } from "../../packages/react/src/ui/empty-state";
 
 const POLL_MS = 2000;
 const AWAY = "This page reloads by itself when the database is back.";

@@ -2,8 +2,8 @@
 
 import { signIn } from "next-auth/react";
 import { useState, type ReactNode, type SubmitEvent } from "react";
-import { Button } from "../ui/button";
-import { Problem } from "../ui/problem";
+import { Button } from "../../packages/react/src/ui/button";
+import { Problem } from "../../packages/react/src/ui/problem";
 import { useIsHydrated } from "../ui/use-is-hydrated";
 
 export function LoginForm({ next }: { next: string }): ReactNode {

@@ -1,7 +1,7 @@
 import { Lock } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Permission } from "@/lib/access/permissions";
-import { EmptyState } from "../ui/empty-state";
+import { EmptyState } from "../../packages/react/src/ui/empty-state";
 import { Page } from "../ui/page";
 
 export function NoAccess({

@@ -1,8 +1,8 @@
 import { MapPinOff } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { buttonClass } from "../ui/button";
-import { EmptyState } from "../ui/empty-state";
+import { buttonClass } from "../../packages/react/src/ui/button";
+import { EmptyState } from "../../packages/react/src/ui/empty-state";
 import { Page } from "../ui/page";
 
 export function NotFound(): ReactNode {

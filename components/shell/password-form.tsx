@@ -5,7 +5,7 @@ import { toast } from "sonner";
 import type { ActionResult } from "@/lib/access/action";
 import type { FormField } from "@/lib/forms/form";
 import { ActionForm } from "../forms/action-form";
-import { Button } from "../ui/button";
+import { Button } from "../../packages/react/src/ui/button";
 
 export const NEW_PASSWORD: FormField = {
   name: "password",

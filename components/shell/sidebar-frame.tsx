@@ -4,7 +4,7 @@ import clsx from "clsx";
 import { Menu, X } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { useState, type ReactNode } from "react";
-import { Button } from "../ui/button";
+import { Button } from "../../packages/react/src/ui/button";
 
 /** A column on a wide screen; on a narrow one, a bar that unfolds. */
 export function SidebarFrame({

@@ -6,12 +6,12 @@ import { toParameters } from "@/lib/audit/read/filter/to-parameters";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
 import { findSharedType, type Source } from "@/lib/audit/read/filter/source";
 import { runtime } from "@/lib/db/runtime";
-import { Button } from "../../ui/button";
-import { EmptyState } from "../../ui/empty-state";
-import { ZoneName } from "../../ui/time";
-import { ExportMenu } from "../export-menu";
-import { StateDialog } from "../state/state-dialog";
-import { Timeline } from "./timeline";
+import { Button } from "../../../packages/react/src/ui/button";
+import { EmptyState } from "../../../packages/react/src/ui/empty-state";
+import { ZoneName } from "../../../packages/react/src/ui/time";
+import { ExportMenu } from "../../../packages/react/src/export-menu";
+import { StateDialog } from "../../../packages/react/src/state/state-dialog";
+import { Timeline } from "../../../packages/react/src/activity/timeline";
 
 const PAGE_SIZE = 20;
 

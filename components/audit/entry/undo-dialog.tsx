@@ -6,13 +6,18 @@ import { toast } from "sonner";
 import type { Entry } from "@/lib/audit/entry";
 import type { UndoPreview, UndoStep } from "@/lib/audit/undo/preview";
 import { useOutcome } from "../../forms/use-outcome";
-import { Button } from "../../ui/button";
-import { Dialog } from "../../ui/dialog";
-import { Problem } from "../../ui/problem";
+import { Button } from "../../../packages/react/src/ui/button";
+import { Dialog } from "../../../packages/react/src/ui/dialog";
+import { Problem } from "../../../packages/react/src/ui/problem";
 import { useAction } from "../../ui/use-action";
-import { Added, fromDifference, Nothing, Removed } from "../change-values";
-import { ReadableValue } from "../readable-value";
-import { compareFields } from "../shown-changes";
+import {
+  Added,
+  fromDifference,
+  Nothing,
+  Removed,
+} from "../../../packages/react/src/entry/change-values";
+import { ReadableValue } from "../../../packages/react/src/entry/readable-value";
+import { compareFields } from "../../../packages/react/src/entry/shown-changes";
 import { useTrailActions } from "../trail-actions";
 
 const SHOWN_LENGTH = 200;

@@ -2,7 +2,7 @@ import { Suspense, type ReactNode } from "react";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";
 import { NoAccess } from "../../shell/no-access";
 import { Page } from "../../ui/page";
-import { Skeleton } from "../../ui/skeleton";
+import { Skeleton } from "../../../packages/react/src/ui/skeleton";
 import { Feed } from "./feed";
 import type { FeedProps } from "./feed-props";
 

@@ -19,7 +19,7 @@ import { db } from "@/lib/db/runtime";
 import { recordLinks } from "@/lib/admin/record-links";
 import { viewerZone } from "../../ui/read-preferences";
 import type { FeedProps } from "./feed-props";
-import type { Watch } from "./live-updates";
+import type { Watch } from "../../../packages/react/src/feed/live-updates";
 
 /** An entry is stamped before it commits. One that commits within this long is still noticed. */
 const LATE_COMMIT_MS = 10 * 60_000;

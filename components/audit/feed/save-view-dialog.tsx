@@ -4,8 +4,8 @@ import type { ReactNode } from "react";
 import { toast } from "sonner";
 import type { FormField } from "@/lib/forms/form";
 import { ActionForm } from "../../forms/action-form";
-import { Button } from "../../ui/button";
-import { Dialog } from "../../ui/dialog";
+import { Button } from "../../../packages/react/src/ui/button";
+import { Dialog } from "../../../packages/react/src/ui/dialog";
 import { useTrailActions } from "../trail-actions";
 
 const FIELDS: FormField[] = [

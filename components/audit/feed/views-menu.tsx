@@ -4,13 +4,13 @@ import { BookmarkPlus, Trash2 } from "lucide-react";
 import dynamic from "next/dynamic";
 import { useRef, useState, type ReactNode } from "react";
 import type { View } from "@/lib/access/saved-views";
-import { Button } from "../../ui/button";
-import { ClosePopover, Popover } from "../../ui/popover";
-import { Problem } from "../../ui/problem";
+import { Button } from "../../../packages/react/src/ui/button";
+import { ClosePopover, Popover } from "../../../packages/react/src/ui/popover";
+import { Problem } from "../../../packages/react/src/ui/problem";
 import { useAction } from "../../ui/use-action";
 import { useTrailActions } from "../trail-actions";
-import { FilterButton } from "./filter-button";
-import { useFilter } from "./filter-state";
+import { FilterButton } from "../../../packages/react/src/feed/filter-button";
+import { useFilter } from "../../../packages/react/src/feed/filter-state";
 
 const SaveViewDialog = dynamic(() => import("./save-view-dialog"));
 

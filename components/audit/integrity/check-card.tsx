@@ -6,10 +6,10 @@ import { useEffect, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
 import { countOf } from "@/lib/audit/describe/words";
 import type { LastCheck } from "@/lib/audit/integrity/log-head";
-import { Button } from "../../ui/button";
+import { Button } from "../../../packages/react/src/ui/button";
 import { Card } from "../../ui/card";
-import { Problem } from "../../ui/problem";
-import { Time } from "../../ui/time";
+import { Problem } from "../../../packages/react/src/ui/problem";
+import { Time } from "../../../packages/react/src/ui/time";
 import { useAction } from "../../ui/use-action";
 
 const POLL_MS = 1000;

@@ -1,10 +1,10 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import type { LogStatus } from "@/lib/audit/integrity/log-status";
-import { buttonClass } from "../../ui/button";
+import { buttonClass } from "../../../packages/react/src/ui/button";
 import { Card } from "../../ui/card";
-import { Problem } from "../../ui/problem";
-import { Time } from "../../ui/time";
+import { Problem } from "../../../packages/react/src/ui/problem";
+import { Time } from "../../../packages/react/src/ui/time";
 import { withQuery } from "../paths";
 
 export function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {

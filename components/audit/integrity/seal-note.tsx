@@ -1,7 +1,7 @@
 import { Clock, ShieldCheck } from "lucide-react";
 import type { ReactNode } from "react";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
-import { Problem } from "../../ui/problem";
+import { Problem } from "../../../packages/react/src/ui/problem";
 
 export function SealNote({ entryId, seal }: { entryId: string; seal: SealStatus }): ReactNode {
   if (seal.state === "altered")

@@ -8,9 +8,9 @@ import { countOf } from "@/lib/audit/describe/words";
 import type { Hold } from "@/lib/audit/retention/policy";
 import type { FormField } from "@/lib/forms/form";
 import { FormDialog } from "../../forms/form-dialog";
-import { Button } from "../../ui/button";
+import { Button } from "../../../packages/react/src/ui/button";
 import { Card } from "../../ui/card";
-import { Time } from "../../ui/time";
+import { Time } from "../../../packages/react/src/ui/time";
 import { FEED_PATH, withQuery } from "../paths";
 
 const KINDS = {

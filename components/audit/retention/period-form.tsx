@@ -4,8 +4,8 @@ import { useState, type ReactNode, type SubmitEvent } from "react";
 import { toast } from "sonner";
 import type { ActionResult } from "@/lib/access/action";
 import type { NewPeriod } from "@/lib/access/retention-settings";
-import { Button } from "../../ui/button";
-import { Problem } from "../../ui/problem";
+import { Button } from "../../../packages/react/src/ui/button";
+import { Problem } from "../../../packages/react/src/ui/problem";
 import { useAction } from "../../ui/use-action";
 import { useIsHydrated } from "../../ui/use-is-hydrated";
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { Retention } from "@/lib/audit/retention/policy";
-import { Problem } from "../../ui/problem";
-import { Time } from "../../ui/time";
+import { Problem } from "../../../packages/react/src/ui/problem";
+import { Time } from "../../../packages/react/src/ui/time";
 
 export function RetentionNotice({
   next,

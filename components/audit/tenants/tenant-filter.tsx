@@ -2,9 +2,9 @@
 
 import type { ReactNode } from "react";
 import type { Tenant } from "@/lib/audit/read/tenants";
-import { Popover } from "../../ui/popover";
-import { FilterButton } from "../feed/filter-button";
-import { useFilter } from "../feed/filter-state";
+import { Popover } from "../../../packages/react/src/ui/popover";
+import { FilterButton } from "../../../packages/react/src/feed/filter-button";
+import { useFilter } from "../../../packages/react/src/feed/filter-state";
 import { TenantLabel, TenantList } from "./tenant-list";
 
 /** `named` has the names of the tenants that the address asks for. With none ticked, all are shown. */

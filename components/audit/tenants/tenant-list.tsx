@@ -2,8 +2,8 @@
 
 import { Fragment, useState, type ReactNode } from "react";
 import type { Tenant } from "@/lib/audit/read/tenants";
-import { Problem } from "../../ui/problem";
-import { useTenants } from "./use-tenants";
+import { Problem } from "../../../packages/react/src/ui/problem";
+import { useTenants } from "../../../packages/react/src/feed/use-tenants";
 
 /** Two tenants may have one name, so the id is shown too. */
 export function TenantLabel({ id, name }: Tenant): ReactNode {

@@ -4,8 +4,8 @@ import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
 import type { Tenant } from "@/lib/audit/read/tenants";
-import { ClosePopover, Popover } from "../../ui/popover";
-import { FilterButton } from "../feed/filter-button";
+import { ClosePopover, Popover } from "../../../packages/react/src/ui/popover";
+import { FilterButton } from "../../../packages/react/src/feed/filter-button";
 import { withQuery } from "../paths";
 import { TenantLabel, TenantList } from "./tenant-list";
 

@@ -1,8 +1,8 @@
 import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { splitTerms } from "@/lib/audit/read/search-syntax/terms";
 import type { FoundTenants } from "@/lib/audit/read/tenants";
-import { fetchApi } from "../fetch-api";
-import { tenantsPath } from "./use-tenants";
+import { fetchApi } from "../../../packages/react/src/client/client";
+import { tenantsPath } from "../../../packages/react/src/feed/use-tenants";
 
 /** Adds the tenants that a search line may mean, since the page knows only those that are chosen. */
 export async function withTypedTenants(names: Names, line: string): Promise<Names> {

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { Control, DayHours, Step } from "@/lib/forms/form";
-import { Checklist } from "../../ui/checklist";
+import { Checklist } from "../../../packages/react/src/ui/checklist";
 import type { ControlProps } from "./control-props";
 import { HoursInput } from "./hours-input";
 import { MatrixInput } from "./matrix-input";

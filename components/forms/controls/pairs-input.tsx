@@ -1,6 +1,6 @@
 import { Plus, X } from "lucide-react";
 import type { ReactNode } from "react";
-import { Button } from "../../ui/button";
+import { Button } from "../../../packages/react/src/ui/button";
 import type { ControlProps } from "./control-props";
 
 export type Pair = [key: string, value: string];

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { SECRET_IS_SET } from "@/lib/forms/form";
-import { Button } from "../../ui/button";
+import { Button } from "../../../packages/react/src/ui/button";
 import type { ControlProps } from "./control-props";
 
 export function SecretInput({ value, onChange, input }: ControlProps): ReactNode {

@@ -1,7 +1,7 @@
 import { ArrowUp, Plus, X } from "lucide-react";
 import type { ReactNode } from "react";
 import { STEP_TYPES, type Step } from "@/lib/forms/form";
-import { Button } from "../../ui/button";
+import { Button } from "../../../packages/react/src/ui/button";
 import type { ControlProps } from "./control-props";
 
 export function StepsInput({ label, value: steps, onChange }: ControlProps<Step[]>): ReactNode {

@@ -1,6 +1,6 @@
 import { X } from "lucide-react";
 import { useState, type KeyboardEvent, type ReactNode } from "react";
-import { Badge } from "../../ui/badge";
+import { Badge } from "../../../packages/react/src/ui/badge";
 import type { ControlProps } from "./control-props";
 
 export function TagsInput({ value, onChange, input }: ControlProps<string[]>): ReactNode {

@@ -1,7 +1,7 @@
 import { FileUp } from "lucide-react";
 import type { ReactNode } from "react";
 import { LIMITS } from "../limits";
-import { buttonClass } from "../../../../components/ui/button";
+import { buttonClass } from "../../../../packages/react/src/ui/button";
 
 interface FilePickerProps {
   fileName: string | undefined;

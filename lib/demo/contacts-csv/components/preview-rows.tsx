@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { RowProblem, SampleRow } from "../report";
-import { Badge } from "../../../../components/ui/badge";
+import { Badge } from "../../../../packages/react/src/ui/badge";
 
 interface RowListProps {
   title: string;

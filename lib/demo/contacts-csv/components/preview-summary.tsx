@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { ImportCounts, ImportPreview } from "../report";
-import { Badge } from "../../../../components/ui/badge";
+import { Badge } from "../../../../packages/react/src/ui/badge";
 
 export function Counts({ counts }: { counts: ImportCounts }): ReactNode {
   const figures = { New: counts.created, Changed: counts.changed, Unchanged: counts.unchanged };

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { EntryDetail } from "@/components/audit/entry/entry-detail";
+import { EntryDetail } from "@/packages/react/src/entry/entry-detail";
 import { viewEntry } from "@/components/audit/entry/view-entry";
 import { FEED_PATH, withQuery } from "@/components/audit/paths";
 import { NoAccess } from "@/components/shell/no-access";

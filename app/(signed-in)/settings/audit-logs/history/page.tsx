@@ -6,7 +6,7 @@ import { FEED_PATH } from "@/components/audit/paths";
 import { NoAccess } from "@/components/shell/no-access";
 import { addressOf } from "@/components/ui/address";
 import { Page } from "@/components/ui/page";
-import { Skeleton } from "@/components/ui/skeleton";
+import { Skeleton } from "@/packages/react/src/ui/skeleton";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { overseesTenants } from "@/lib/access/log-access";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";

@@ -1,0 +1,74 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { fieldLabel } from "../../../../lib/audit/describe/changes";
+import { countOf } from "../../../../lib/audit/describe/words";
+import type { Entry } from "../../../../lib/audit/entry";
+import { Time } from "../ui/time";
+import { ActorAvatar } from "../entry/actor";
+import { ChangeValues } from "../entry/change-values";
+import { entryPath } from "../../../../components/audit/paths";
+import { Reason } from "../entry/reason";
+import { filledChanges } from "../entry/shown-changes";
+import type { RecordKey } from "../../../../components/audit/paths";
+import { StateDialog } from "../state/state-dialog";
+
+const SHOWN = 12;
+
+export function TimelineItem({
+  entry,
+  recordKey,
+}: {
+  entry: Entry;
+  recordKey: RecordKey;
+}): ReactNode {
+  const changes = filledChanges(entry);
+  const isOwnChange = entry.operation !== null && entry.resource_id === recordKey.resource_id;
+  return (
+    <li className="relative flex gap-3 pb-5 before:absolute before:top-7 before:bottom-1 before:left-3 before:w-px before:bg-line last:pb-0 last:before:hidden">
+      <ActorAvatar entry={entry} />
+      <div className="min-w-0 flex-1 space-y-2">
+        <div className="flex flex-wrap items-baseline justify-between gap-x-4 pt-0.5">
+          <Link
+            href={entryPath(entry.id)}
+            prefetch={false}
+            className="font-medium wrap-anywhere hover:underline"
+          >
+            {entry.summary}
+          </Link>
+          <div className="flex items-baseline gap-3 text-xs">
+            {isOwnChange && (
+              <StateDialog
+                recordKey={recordKey}
+                moment={{ entry: entry.id, at: entry.created_at }}
+                trigger={
+                  <button type="button" className="min-h-6 link">
+                    As it was
+                  </button>
+                }
+              />
+            )}
+            <Time instant={entry.created_at} show="minute" className="text-muted tabular-nums" />
+          </div>
+        </div>
+        <Reason reason={entry.reason} />
+        {changes.length > 0 && (
+          <dl className="grid gap-x-4 gap-y-1 rounded-lg border px-3 py-2 sm:grid-cols-[12rem_1fr]">
+            {changes.slice(0, SHOWN).map((change) => (
+              <div key={change.field} className="contents">
+                <dt className="wrap-anywhere text-muted">{fieldLabel(change)}</dt>
+                <dd className="min-w-0 wrap-anywhere">
+                  <ChangeValues change={change} maxLength={160} />
+                </dd>
+              </div>
+            ))}
+          </dl>
+        )}
+        {changes.length > SHOWN && (
+          <Link href={entryPath(entry.id)} prefetch={false} className="text-xs link">
+            and {countOf(changes.length - SHOWN, "more field")}
+          </Link>
+        )}
+      </div>
+    </li>
+  );
+}

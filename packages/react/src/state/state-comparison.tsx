@@ -1,0 +1,169 @@
+"use client";
+
+import { TZDate } from "@date-fns/tz";
+import clsx from "clsx";
+import { useState, type ReactNode } from "react";
+import { fieldLabel, valueText } from "../../../../lib/audit/describe/changes";
+import type { PastState } from "../../../../lib/audit/read/past-state/state-at";
+import { Problem } from "../ui/problem";
+import { Skeleton } from "../ui/skeleton";
+import { formatIn, Time, useZone, ZoneName } from "../ui/time";
+import { Nothing } from "../entry/change-values";
+import { withQuery, type RecordKey } from "../../../../components/audit/paths";
+import { ReadableValue } from "../entry/readable-value";
+import { compareFields } from "../entry/shown-changes";
+import { useApi } from "../client/use-api";
+
+/**
+ * With an entry, it means just after that entry. A time alone is ambiguous when entries share it.
+ */
+export type Moment = { at: string; entry?: string };
+
+type Field = PastState["fields"][number];
+
+const LOCAL_PATTERN = "yyyy-MM-dd'T'HH:mm:ss";
+
+function instantOf(local: string, zone: string): string {
+  // The browser leaves the seconds out when they are zero.
+  const [year = 0, month = 1, day = 1, hour = 0, minute = 0, second = 0] = local
+    .split(/\D/)
+    .map(Number);
+  return new Date(+new TZDate(year, month - 1, day, hour, minute, second, 999, zone)).toISOString();
+}
+
+function textOf(field?: Field): string {
+  return field?.label ?? valueText(field?.value ?? null);
+}
+
+function Value({ field, beside }: { field?: Field; beside?: Field }): ReactNode {
+  if (field && !field.is_known) return <span className="text-muted italic">unknown: not kept</span>;
+  const text = textOf(field);
+  return text ? <ReadableValue text={text} beside={textOf(beside)} /> : <Nothing />;
+}
+
+function Comparison({ then, today }: { then: PastState; today: PastState }): ReactNode {
+  const names = [...new Set([...then.fields, ...today.fields].map(({ field }) => field))];
+  const rows = names.sort(compareFields).map((name) => {
+    const [past, present] = [then, today].map(({ fields }) =>
+      fields.find(({ field }) => field === name),
+    );
+    const isDifferent =
+      then.exists && today.exists && JSON.stringify(past?.value) !== JSON.stringify(present?.value);
+    const isEmpty = [past, present].every((field) => field?.is_known !== false && !textOf(field));
+    // With a label, even an empty one, `team_id` is called Team.
+    const label = fieldLabel({
+      field: name,
+      new_label: isEmpty ? "" : (past?.label ?? present?.label),
+    });
+    return { name, label, past, present, isDifferent, isEmpty };
+  });
+  rows.sort((a, b) => Number(a.isEmpty) - Number(b.isEmpty));
+  return (
+    <div className="space-y-3">
+      {!then.exists && (
+        <p className="rounded-md bg-subtle px-3 py-2">The record did not exist then.</p>
+      )}
+      {!today.exists && (
+        <p className="rounded-md bg-subtle px-3 py-2">The record does not exist today.</p>
+      )}
+      {!then.is_certain && (
+        <Problem>
+          The trail of this record does not reach back that far. This is the oldest state that it
+          knows.
+        </Problem>
+      )}
+      {rows.length > 0 && (
+        <div className="overflow-hidden rounded-lg border">
+          <table className="w-full table-fixed text-left wrap-anywhere [&_:is(td,th)]:px-3 [&_:is(td,th)]:py-2 [&_:is(td,th)]:align-top max-sm:[&_tr]:grid max-sm:[&_tr]:grid-cols-2">
+            <thead className="border-b bg-canvas text-xs text-muted">
+              <tr className="*:font-medium">
+                <th className="max-sm:sr-only sm:w-[26%]">Field</th>
+                <th>Then</th>
+                <th>Today</th>
+              </tr>
+            </thead>
+            <tbody className="divide-y">
+              {rows.map(({ name, label, past, present, isDifferent }) => (
+                <tr key={name} className={clsx(isDifferent && "bg-accent-soft")}>
+                  <th
+                    scope="row"
+                    className="col-span-2 items-baseline gap-2 font-medium max-sm:flex max-sm:pb-0!"
+                  >
+                    {label}
+                    {isDifferent && (
+                      <div className="text-xs font-normal text-accent-ink">Changed since</div>
+                    )}
+                  </th>
+                  <td>
+                    {then.exists && <Value field={past} beside={present} />}
+                    {past?.set_by && (
+                      <div className="text-xs text-muted">
+                        {past.set_by.actor},{" "}
+                        <Time
+                          instant={past.set_by.created_at}
+                          show="minute"
+                          className="inline-block"
+                        />
+                      </div>
+                    )}
+                  </td>
+                  <td>{today.exists && <Value field={present} beside={past} />}</td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
+    </div>
+  );
+}
+
+export default function StateComparison({
+  recordKey,
+  moment: first,
+}: {
+  recordKey: RecordKey;
+  moment?: Moment;
+}): ReactNode {
+  const zone = useZone();
+  const [moment, setMoment] = useState<Moment>(() => first ?? { at: new Date().toISOString() });
+  const pathAt = (when: Record<string, string>): string =>
+    withQuery("/api/audit-logs/state", { ...recordKey, ...when });
+  const then = useApi<PastState>(
+    pathAt(moment.entry ? { entry: moment.entry } : { at: moment.at }),
+  );
+  const today = useApi<PastState>(pathAt({}));
+  const error = then.error ?? today.error;
+  return (
+    <div className="space-y-3">
+      <label className="flex flex-wrap items-center gap-2 font-medium">
+        <span className="max-sm:w-full">
+          As of{" "}
+          <span className="font-normal text-muted">
+            (<ZoneName />)
+          </span>
+        </span>
+        <input
+          type="datetime-local"
+          step={1}
+          min="1970-01-01T00:00"
+          max="9999-12-31T23:59"
+          defaultValue={formatIn(zone, moment.at, LOCAL_PATTERN)}
+          onChange={({ target }) =>
+            target.value &&
+            target.validity.valid &&
+            setMoment({ at: instantOf(target.value, zone) })
+          }
+          className="input w-auto font-normal"
+        />
+      </label>
+      {error ? (
+        <Problem>{error}</Problem>
+      ) : then.body && today.body ? (
+        <Comparison then={then.body} today={today.body} />
+      ) : (
+        <Skeleton rows={4} />
+      )}
+    </div>
+  );
+}
