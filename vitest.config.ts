@@ -2,7 +2,16 @@ import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { defineConfig } from "vitest/config";
 
-const FOLDERS = ["app", "bench", "components", "lib", "lint", "packages/prisma/src", "prisma"];
+const FOLDERS = [
+  "app",
+  "bench",
+  "components",
+  "lib",
+  "lint",
+  "packages/prisma/src",
+  "packages/react/src",
+  "prisma",
+];
 
 const files = FOLDERS.flatMap((folder) =>
   readdirSync(path.join(import.meta.dirname, folder), { recursive: true, encoding: "utf8" }).map(

@@ -2,7 +2,7 @@ import "@fontsource-variable/inter";
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { readPreference, viewerZone } from "@/components/ui/read-preferences";
-import { ZoneProvider } from "@/packages/react/src/ui/time";
+import { ZoneProvider } from "@/components/ui/zone-provider";
 import "./globals.css";
 
 export const metadata: Metadata = {

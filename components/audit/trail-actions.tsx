@@ -1,25 +1,20 @@
 "use client";
 
+import Link from "next/link";
 import { createContext, use, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/access/action";
-import type { Entry } from "@/lib/audit/entry";
 import type { SealStatus } from "@/lib/audit/integrity/prove-entry";
-import type { Source } from "@/lib/audit/read/filter/source";
-import type { Tenant } from "@/lib/audit/read/tenants";
 import type { Outcome } from "@/lib/forms/form";
 import type { UndoPreview } from "@/lib/audit/undo/preview";
+import { cookieClient } from "@/packages/react/src/client/client";
+import type { EntryDetailProps } from "@/packages/react/src/entry/entry-detail";
+import { TrailContext, type Trail } from "@/packages/react/src/trail";
+import { withQuery } from "@/packages/react/src/client/with-query";
+import { entryPath, FEED_PATH, historyPath } from "./paths";
 
-/** An entry, with what this viewer can do from it. */
-export interface EntryView {
-  entry: Entry;
-  recordHref?: string;
+export interface EntryView extends Omit<EntryDetailProps, "actions" | "note"> {
   seal?: SealStatus;
   mayUndo?: boolean;
-  mayReadFeed?: boolean;
-  /** The entry's organization, where links must name it: it is not the viewer's own, or they are an operator. */
-  tenant?: Tenant;
-  /** Only if the entry's type is both an application's table and one of Trailbook's own. */
-  source?: Source;
 }
 
 type Action<Input, Value> = (input: Input) => Promise<ActionResult<Value>>;
@@ -33,6 +28,12 @@ export interface TrailActions {
   deleteView: Action<string, void>;
 }
 
+const OWN_TRAIL: Trail = {
+  client: cookieClient,
+  Link: (props) => <Link prefetch={false} {...props} />,
+  pages: { entry: entryPath, history: historyPath, feed: (filter) => withQuery(FEED_PATH, filter) },
+};
+
 const TrailActionsContext = createContext<TrailActions | undefined>(undefined);
 
 export function TrailActionsProvider({
@@ -42,7 +43,11 @@ export function TrailActionsProvider({
   actions: TrailActions;
   children: ReactNode;
 }): ReactNode {
-  return <TrailActionsContext value={actions}>{children}</TrailActionsContext>;
+  return (
+    <TrailContext value={OWN_TRAIL}>
+      <TrailActionsContext value={actions}>{children}</TrailActionsContext>
+    </TrailContext>
+  );
 }
 
 export function useTrailActions(): TrailActions {

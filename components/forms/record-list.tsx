@@ -4,10 +4,10 @@ import type { ReactNode } from "react";
 import { actAs, type Viewer } from "@/lib/access/viewer";
 import { formFields, listRecords, PAGE_SIZE } from "@/lib/forms/read-records";
 import type { Resource } from "@/lib/forms/resource";
-import { withQuery } from "../audit/paths";
-import { EmptyState } from "../../packages/react/src/ui/empty-state";
+import { EmptyState } from "@/packages/react/src/ui/empty-state";
+import { Pager } from "@/packages/react/src/ui/pager";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { LinkTabs } from "../ui/link-tabs";
-import { Pager } from "../../packages/react/src/ui/pager";
 import { RecordTable } from "./record-table";
 
 const MAX_PAGE = 1_000_000;

@@ -10,7 +10,14 @@ import { IS_INSTALLED, PROJECT_ROOT } from "../project.js";
 export { PROJECT_ROOT };
 export const PACKAGED_PAGES = path.join(PROJECT_ROOT, "dist", "pages");
 
-const SOURCE_FOLDERS = ["app", "components", "lib", "packages/prisma/src", "public"];
+const SOURCE_FOLDERS = [
+  "app",
+  "components",
+  "lib",
+  "packages/prisma/src",
+  "packages/react/src",
+  "public",
+];
 const SOURCE_FILES = ["next.config.ts", "postcss.config.mjs", "package-lock.json", "tsconfig.json"];
 const NOT_BUILT = /\.test\.ts$|[\\/]testing[\\/]/;
 const STAMP = path.join(PROJECT_ROOT, ".next", "source-hash");

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { feedQuerySchema, searchQuerySchema } from "@/lib/access/feed-schemas";
 import { logQuerySchema } from "@/lib/access/log-access";
 import { cleanupQuerySchema } from "@/lib/access/retention-settings";
 import { exportSchema } from "@/lib/audit/export/export-entries";
@@ -59,6 +60,20 @@ export const ROUTES: Route[] = [
     path: "/api/audit-logs/{id}",
     summary: "One entry",
     returns: { json: "Entry" },
+  },
+  {
+    id: "readFeed",
+    path: "/api/audit-logs/feed",
+    summary: "A page of the feed as @trailbook/react shows it, grouped by request",
+    query: feedQuerySchema,
+    returns: { json: "Feed" },
+  },
+  {
+    id: "readSearch",
+    path: "/api/audit-logs/search",
+    summary: "The filter that a line of the search bar means, or its mistake",
+    query: searchQuerySchema,
+    returns: { json: "Search" },
   },
   {
     id: "exportEntries",

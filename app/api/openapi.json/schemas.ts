@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { tokenRequestSchema, tokenResponseSchema } from "@/lib/access/viewer-tokens/create-token";
 import { newStreamSchema, streamSchema } from "@/lib/admin/customer-streams";
+import { feedSchema, searchSchema } from "@/lib/access/feed-schemas";
 import { changeSchema, entrySchema } from "@/lib/audit/entry";
 import {
   eventsRequestSchema,
@@ -26,6 +27,8 @@ export const SCHEMAS = {
     next_cursor: z.string().nullable().describe("Null on the last page"),
     retention_days: z.int().nullable(),
   }),
+  Feed: feedSchema,
+  Search: searchSchema,
   Facets: facetCountsSchema,
   PastState: pastStateSchema,
   Tenants: foundTenantsSchema,

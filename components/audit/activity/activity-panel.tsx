@@ -1,19 +1,13 @@
-import { History, Lock } from "lucide-react";
+import { Lock } from "lucide-react";
 import type { ReactNode } from "react";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { findReader } from "@/lib/access/trail-reader";
-import { toParameters } from "@/lib/audit/read/filter/to-parameters";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
 import { findSharedType, type Source } from "@/lib/audit/read/filter/source";
 import { runtime } from "@/lib/db/runtime";
-import { Button } from "../../../packages/react/src/ui/button";
-import { EmptyState } from "../../../packages/react/src/ui/empty-state";
-import { ZoneName } from "../../../packages/react/src/ui/time";
-import { ExportMenu } from "../../../packages/react/src/export-menu";
-import { StateDialog } from "../../../packages/react/src/state/state-dialog";
-import { Timeline } from "../../../packages/react/src/activity/timeline";
-
-const PAGE_SIZE = 20;
+import { PAGE_SIZE } from "@/packages/react/src/activity/page-size";
+import { EmptyState } from "@/packages/react/src/ui/empty-state";
+import { OwnTimeline } from "./own-timeline";
 
 interface ActivityPanelProps {
   resourceType: string;
@@ -53,48 +47,17 @@ export async function ActivityPanel({
     ...filter,
     limit: PAGE_SIZE,
   });
-  if (entries.length === 0) {
-    return (
-      <EmptyState
-        icon={History}
-        title={reader.scope.slices ? "No activity that you can see" : "No activity yet"}
-      >
-        Changes to this record show here as they are made.
-      </EmptyState>
-    );
-  }
   const recordKey = {
     resource_type: resourceType,
     resource_id: resourceId,
     ...(source && { source }),
     ...(organizationId && { organization_id: organizationId }),
   };
-  const query = toParameters(filter).toString();
   return (
-    <section aria-label="Activity">
-      <div className="mb-4 flex flex-wrap items-center justify-between gap-2">
-        <p className="text-muted">
-          Newest first. Times are in <ZoneName />.
-        </p>
-        <div className="flex gap-2">
-          <StateDialog
-            recordKey={recordKey}
-            trigger={
-              <Button>
-                <History /> As it was…
-              </Button>
-            }
-          />
-          <ExportMenu query={query} />
-        </div>
-      </div>
-      {/* A new entry shifts every page, so those loaded so far are dropped with the key. */}
-      <Timeline
-        recordKey={recordKey}
-        key={entries[0]?.id}
-        first={{ audit_logs: entries, next_cursor: olderCursor }}
-        query={`${query}&limit=${PAGE_SIZE}`}
-      />
-    </section>
+    <OwnTimeline
+      recordKey={recordKey}
+      first={{ audit_logs: entries, next_cursor: olderCursor }}
+      emptyTitle={reader.scope.slices ? "No activity that you can see" : undefined}
+    />
   );
 }

@@ -4,18 +4,18 @@ import { BookmarkPlus, Trash2 } from "lucide-react";
 import dynamic from "next/dynamic";
 import { useRef, useState, type ReactNode } from "react";
 import type { View } from "@/lib/access/saved-views";
-import { Button } from "../../../packages/react/src/ui/button";
-import { ClosePopover, Popover } from "../../../packages/react/src/ui/popover";
-import { Problem } from "../../../packages/react/src/ui/problem";
+import { Button } from "@/packages/react/src/ui/button";
+import { ClosePopover, Popover } from "@/packages/react/src/ui/popover";
+import { Problem } from "@/packages/react/src/ui/problem";
+import { FilterButton } from "@/packages/react/src/feed/filter-button";
+import { useFilter } from "@/packages/react/src/feed/filter-state";
 import { useAction } from "../../ui/use-action";
 import { useTrailActions } from "../trail-actions";
-import { FilterButton } from "../../../packages/react/src/feed/filter-button";
-import { useFilter } from "../../../packages/react/src/feed/filter-state";
 
 const SaveViewDialog = dynamic(() => import("./save-view-dialog"));
 
 export function ViewsMenu({ views }: { views: View[] }): ReactNode {
-  const { filter, replace } = useFilter();
+  const { filter, go } = useFilter();
   const { deleteView } = useTrailActions();
   const { run, failure } = useAction();
   const [isSaving, setIsSaving] = useState(false);
@@ -33,7 +33,7 @@ export function ViewsMenu({ views }: { views: View[] }): ReactNode {
             <div key={id ?? index} className="flex items-center">
               <ClosePopover
                 className="menu-item min-w-0"
-                onClick={() => replace(new URLSearchParams(query))}
+                onClick={() => go(new URLSearchParams(query))}
               >
                 <span className="truncate">{name}</span>
                 <span className="ml-auto truncate text-xs text-muted">{note}</span>

@@ -5,9 +5,9 @@ import { countOf } from "@/lib/audit/describe/words";
 import { readAllLogs, type AllLogs } from "@/lib/audit/integrity/all-logs";
 import { nameTenants } from "@/lib/audit/read/tenants";
 import { runtime } from "@/lib/db/runtime";
-import { Problem } from "../../../packages/react/src/ui/problem";
-import { Time } from "../../../packages/react/src/ui/time";
-import { withQuery } from "../paths";
+import { Problem } from "@/packages/react/src/ui/problem";
+import { Time } from "@/packages/react/src/ui/time";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { CheckFrame, type StartCheck } from "./check-card";
 import { Figure } from "./checkpoint-card";
 

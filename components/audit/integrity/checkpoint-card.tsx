@@ -1,11 +1,11 @@
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import type { LogStatus } from "@/lib/audit/integrity/log-status";
-import { buttonClass } from "../../../packages/react/src/ui/button";
+import { buttonClass } from "@/packages/react/src/ui/button";
+import { Problem } from "@/packages/react/src/ui/problem";
+import { Time } from "@/packages/react/src/ui/time";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { Card } from "../../ui/card";
-import { Problem } from "../../../packages/react/src/ui/problem";
-import { Time } from "../../../packages/react/src/ui/time";
-import { withQuery } from "../paths";
 
 export function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {
   return (

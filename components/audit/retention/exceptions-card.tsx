@@ -4,8 +4,8 @@ import { countOf } from "@/lib/audit/describe/words";
 import { nameTenants } from "@/lib/audit/read/tenants";
 import { listExceptions, type Exception } from "@/lib/audit/retention/policy";
 import { runtime } from "@/lib/db/runtime";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { Card } from "../../ui/card";
-import { withQuery } from "../paths";
 
 const MAX_SHOWN = 100;
 

@@ -7,11 +7,12 @@ import type { LiftedHold, NewHold } from "@/lib/access/retention-settings";
 import { countOf } from "@/lib/audit/describe/words";
 import type { Hold } from "@/lib/audit/retention/policy";
 import type { FormField } from "@/lib/forms/form";
+import { Button } from "@/packages/react/src/ui/button";
+import { Time } from "@/packages/react/src/ui/time";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { FormDialog } from "../../forms/form-dialog";
-import { Button } from "../../../packages/react/src/ui/button";
 import { Card } from "../../ui/card";
-import { Time } from "../../../packages/react/src/ui/time";
-import { FEED_PATH, withQuery } from "../paths";
+import { FEED_PATH } from "../paths";
 
 const KINDS = {
   organization: "The whole organization",

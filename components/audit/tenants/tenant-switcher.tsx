@@ -4,9 +4,9 @@ import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
 import type { Tenant } from "@/lib/audit/read/tenants";
-import { ClosePopover, Popover } from "../../../packages/react/src/ui/popover";
-import { FilterButton } from "../../../packages/react/src/feed/filter-button";
-import { withQuery } from "../paths";
+import { ClosePopover, Popover } from "@/packages/react/src/ui/popover";
+import { FilterButton } from "@/packages/react/src/feed/filter-button";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { TenantLabel, TenantList } from "./tenant-list";
 
 const ALL: Tenant = { id: "all", name: "All tenants" };

@@ -1,8 +1,8 @@
 import type { Names } from "@/lib/audit/read/search-syntax/qualifiers";
 import { splitTerms } from "@/lib/audit/read/search-syntax/terms";
 import type { FoundTenants } from "@/lib/audit/read/tenants";
-import { fetchApi } from "../../../packages/react/src/client/client";
-import { tenantsPath } from "../../../packages/react/src/feed/use-tenants";
+import { cookieClient } from "@/packages/react/src/client/client";
+import { tenantsPath } from "@/packages/react/src/feed/use-tenants";
 
 /** Adds the tenants that a search line may mean, since the page knows only those that are chosen. */
 export async function withTypedTenants(names: Names, line: string): Promise<Names> {
@@ -13,7 +13,7 @@ export async function withTypedTenants(names: Names, line: string): Promise<Name
     ({ qualifier, value }) => qualifier === "org" && !isKnown(value),
   );
   const answers = await Promise.all(
-    typed.map(({ value }) => fetchApi<FoundTenants>(tenantsPath(value))),
+    typed.map(({ value }) => cookieClient.get<FoundTenants>(tenantsPath(value))),
   );
   // A name that the line was printed with goes on meaning the same tenant.
   const found = answers

@@ -1,9 +1,11 @@
 "use client";
 
 import { ChevronDown, Download } from "lucide-react";
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
+import { useTrail } from "./trail";
 import { Button, buttonClass } from "./ui/button";
 import { ClosePopover, Popover } from "./ui/popover";
+import { Problem } from "./ui/problem";
 import { useZone } from "./ui/time";
 
 const FORMATS = [
@@ -23,8 +25,9 @@ interface ExportMenuProps {
   isOfSeveral?: boolean;
 }
 
-/** Plain links, so that the browser streams the file to disk and shows a failure as one. */
 export function ExportMenu({ query, pdfNote, isOfSeveral }: ExportMenuProps): ReactNode {
+  const { download } = useTrail().client;
+  const [progress, setProgress] = useState<{ isBusy?: boolean; error?: string }>({});
   const filter = new URLSearchParams(query);
   const zone = useZone();
   const href = (options: string): string => {
@@ -32,11 +35,39 @@ export function ExportMenu({ query, pdfNote, isOfSeveral }: ExportMenuProps): Re
     return `/api/audit-logs/export?${[options, query, needsZone && `tz=${encodeURIComponent(zone)}`].filter(Boolean).join("&")}`;
   };
   const refused = [pdfNote && "format=pdf", isOfSeveral && "format=bundle"];
+
+  /** A plain link where the cookie will do, so that the browser streams the file to disk. */
+  function exporter(options: string, className: string, label: ReactNode): ReactNode {
+    if (!download)
+      return (
+        <a href={href(options)} download className={className}>
+          {label}
+        </a>
+      );
+    const start = (): void => {
+      if (progress.isBusy) return;
+      setProgress({ isBusy: true });
+      download(href(options)).then(
+        () => setProgress({}),
+        ({ message }: Error) => setProgress({ error: message }),
+      );
+    };
+    return (
+      <button type="button" onClick={start} className={className}>
+        {label}
+      </button>
+    );
+  }
+
   return (
-    <div className="flex">
-      <a href={href("format=csv")} download className={`${buttonClass()} rounded-r-none`}>
-        <Download /> Export CSV
-      </a>
+    <div className="flex flex-wrap justify-end">
+      {exporter(
+        "format=csv",
+        `${buttonClass()} rounded-r-none`,
+        <>
+          <Download /> {progress.isBusy ? "Exporting…" : "Export CSV"}
+        </>,
+      )}
       <Popover
         label="Other formats"
         trigger={
@@ -48,9 +79,7 @@ export function ExportMenu({ query, pdfNote, isOfSeveral }: ExportMenuProps): Re
       >
         {FORMATS.filter(({ options }) => !refused.includes(options)).map(({ label, options }) => (
           <ClosePopover key={label} asChild>
-            <a href={href(options)} download className="menu-item">
-              {label}
-            </a>
+            {exporter(options, "menu-item", label)}
           </ClosePopover>
         ))}
         {pdfNote && <p className="mt-1 border-t px-2 py-1.5 text-xs text-muted">{pdfNote}</p>}
@@ -60,6 +89,11 @@ export function ExportMenu({ query, pdfNote, isOfSeveral }: ExportMenuProps): Re
           </p>
         )}
       </Popover>
+      {progress.error && (
+        <div className="mt-2 w-full">
+          <Problem>{progress.error}</Problem>
+        </div>
+      )}
     </div>
   );
 }

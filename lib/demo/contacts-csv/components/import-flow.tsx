@@ -4,7 +4,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { countOf } from "../../../audit/describe/words";
 import type { ImportPreview } from "../report";
-import { FEED_PATH, withQuery } from "../../../../components/audit/paths";
+import { FEED_PATH } from "../../../../components/audit/paths";
 import { Button, buttonClass } from "../../../../packages/react/src/ui/button";
 import { Problem } from "../../../../packages/react/src/ui/problem";
 import { useIsHydrated } from "../../../../components/ui/use-is-hydrated";
@@ -12,6 +12,7 @@ import { FilePicker } from "./file-picker";
 import { ProblemRows, SampleRows } from "./preview-rows";
 import { ColumnNames, Counts, Facts, HowItWasRead } from "./preview-summary";
 import { useImport } from "./use-import";
+import { withQuery } from "../../../../packages/react/src/client/with-query";
 
 const PROGRESS = {
   reading: "Reading the file…",

@@ -1,7 +1,7 @@
 import { useState } from "react";
 import { MAX_BYTES, TOO_LARGE } from "../limits";
 import type { ImportPreview, ImportResult } from "../report";
-import { withQuery } from "../../../../components/audit/paths";
+import { withQuery } from "../../../../packages/react/src/client/with-query";
 
 const IMPORT_PATH = "/api/contacts/import";
 const NO_PREVIEW = "The file could not be sent. Check your connection and choose it again.";

@@ -1,16 +1,13 @@
-import Link from "next/link";
-import type { ReactNode } from "react";
-import { fieldLabel } from "../../../../lib/audit/describe/changes";
+import { useState, type ReactNode } from "react";
 import { countOf } from "../../../../lib/audit/describe/words";
-import type { Entry } from "../../../../lib/audit/entry";
-import { Time } from "../ui/time";
 import { ActorAvatar } from "../entry/actor";
 import { ChangeValues } from "../entry/change-values";
-import { entryPath } from "../../../../components/audit/paths";
 import { Reason } from "../entry/reason";
 import { filledChanges } from "../entry/shown-changes";
-import type { RecordKey } from "../../../../components/audit/paths";
 import { StateDialog } from "../state/state-dialog";
+import { useTrail, useLabels, Go, type RecordKey } from "../trail";
+import type { Entry } from "../types";
+import { Time } from "../ui/time";
 
 const SHOWN = 12;
 
@@ -21,6 +18,9 @@ export function TimelineItem({
   entry: Entry;
   recordKey: RecordKey;
 }): ReactNode {
+  const page = useTrail().pages?.entry(entry.id);
+  const labels = useLabels();
+  const [shown, setShown] = useState(SHOWN);
   const changes = filledChanges(entry);
   const isOwnChange = entry.operation !== null && entry.resource_id === recordKey.resource_id;
   return (
@@ -28,13 +28,13 @@ export function TimelineItem({
       <ActorAvatar entry={entry} />
       <div className="min-w-0 flex-1 space-y-2">
         <div className="flex flex-wrap items-baseline justify-between gap-x-4 pt-0.5">
-          <Link
-            href={entryPath(entry.id)}
-            prefetch={false}
-            className="font-medium wrap-anywhere hover:underline"
-          >
-            {entry.summary}
-          </Link>
+          {page ? (
+            <Go to={page} className="font-medium wrap-anywhere hover:underline">
+              {entry.summary}
+            </Go>
+          ) : (
+            <p className="font-medium wrap-anywhere">{entry.summary}</p>
+          )}
           <div className="flex items-baseline gap-3 text-xs">
             {isOwnChange && (
               <StateDialog
@@ -52,10 +52,12 @@ export function TimelineItem({
         </div>
         <Reason reason={entry.reason} />
         {changes.length > 0 && (
-          <dl className="grid gap-x-4 gap-y-1 rounded-lg border px-3 py-2 sm:grid-cols-[12rem_1fr]">
-            {changes.slice(0, SHOWN).map((change) => (
+          <dl className="grid gap-x-4 gap-y-1 rounded-lg border px-3 py-2 @lg:grid-cols-[12rem_1fr]">
+            {changes.slice(0, shown).map((change) => (
               <div key={change.field} className="contents">
-                <dt className="wrap-anywhere text-muted">{fieldLabel(change)}</dt>
+                <dt className="wrap-anywhere text-muted">
+                  {labels.field(entry.resource_type, change)}
+                </dt>
                 <dd className="min-w-0 wrap-anywhere">
                   <ChangeValues change={change} maxLength={160} />
                 </dd>
@@ -63,10 +65,10 @@ export function TimelineItem({
             ))}
           </dl>
         )}
-        {changes.length > SHOWN && (
-          <Link href={entryPath(entry.id)} prefetch={false} className="text-xs link">
-            and {countOf(changes.length - SHOWN, "more field")}
-          </Link>
+        {changes.length > shown && (
+          <Go to={page ?? (() => setShown(Infinity))} className="text-xs link">
+            and {countOf(changes.length - shown, "more field")}
+          </Go>
         )}
       </div>
     </li>

@@ -1,54 +1,66 @@
-"use client";
-
-import { useState, useTransition, type ReactNode } from "react";
-import type { Entry } from "../../../../lib/audit/entry";
+import { History } from "lucide-react";
+import type { ReactNode } from "react";
+import { ExportMenu } from "../export-menu";
+import { StateDialog } from "../state/state-dialog";
+import type { RecordKey } from "../trail";
 import { Button } from "../ui/button";
+import { EmptyState } from "../ui/empty-state";
 import { Problem } from "../ui/problem";
-import { fetchApi } from "../client/client";
-import type { RecordKey } from "../../../../components/audit/paths";
+import { ZoneName } from "../ui/time";
 import { TimelineItem } from "./timeline-item";
+import type { Pages } from "./use-older-pages";
 
-interface Loaded {
-  audit_logs: Entry[];
-  next_cursor: string | null;
+interface TimelineProps {
+  recordKey: RecordKey;
+  pages: Pages;
+  hasExport?: boolean;
+  emptyTitle?: string;
 }
 
 export function Timeline({
   recordKey,
-  first,
-  query,
-}: {
-  recordKey: RecordKey;
-  first: Loaded;
-  query: string;
-}): ReactNode {
-  const [loaded, setLoaded] = useState(first);
-  const [problem, setProblem] = useState<string>();
-  const [isPending, startTransition] = useTransition();
-
-  async function loadMore(): Promise<void> {
-    try {
-      const more = await fetchApi<Loaded>(`/api/audit-logs?${query}&cursor=${loaded.next_cursor}`);
-      setLoaded({ ...more, audit_logs: [...loaded.audit_logs, ...more.audit_logs] });
-      setProblem(undefined);
-    } catch (error) {
-      setProblem((error as Error).message);
-    }
+  pages: { entries = [], error, isLoading, hasMore, loadMore },
+  hasExport = true,
+  emptyTitle = "No activity yet",
+}: TimelineProps): ReactNode {
+  if (entries.length === 0 && !error) {
+    return (
+      <EmptyState icon={History} title={emptyTitle}>
+        Changes to this record show here as they are made.
+      </EmptyState>
+    );
   }
-
   return (
-    <div className="space-y-3">
-      <ol>
-        {loaded.audit_logs.map((entry) => (
-          <TimelineItem key={entry.id} entry={entry} recordKey={recordKey} />
-        ))}
-      </ol>
-      {problem && <Problem>{problem}</Problem>}
-      {loaded.next_cursor && (
-        <Button disabled={isPending} onClick={() => startTransition(loadMore)} className="w-full">
-          {isPending ? "Loading…" : "Load more"}
-        </Button>
-      )}
-    </div>
+    <section aria-label="Activity" className="@container">
+      <div className="mb-4 flex flex-wrap items-center justify-between gap-2">
+        <p className="text-muted">
+          Newest first. Times are in <ZoneName />.
+        </p>
+        <div className="flex flex-wrap items-start gap-2">
+          <StateDialog
+            recordKey={recordKey}
+            trigger={
+              <Button>
+                <History /> As it was…
+              </Button>
+            }
+          />
+          {hasExport && <ExportMenu query={new URLSearchParams(recordKey).toString()} />}
+        </div>
+      </div>
+      <div className="space-y-3">
+        <ol>
+          {entries.map((entry) => (
+            <TimelineItem key={entry.id} entry={entry} recordKey={recordKey} />
+          ))}
+        </ol>
+        {error && <Problem>{error}</Problem>}
+        {hasMore && (
+          <Button disabled={isLoading} onClick={loadMore} className="w-full">
+            {isLoading ? "Loading…" : "Load more"}
+          </Button>
+        )}
+      </div>
+    </section>
   );
 }

@@ -11,7 +11,7 @@ import {
 } from "lucide-react";
 import type { ReactNode } from "react";
 import { toLabel } from "../../../../lib/audit/describe/words";
-import type { Entry } from "../../../../lib/audit/entry";
+import type { Entry } from "../types";
 import { Badge } from "../ui/badge";
 
 const ICONS = new Map([

@@ -1,6 +1,6 @@
 import { Bot, CircleHelp, Database, KeyRound, Plug } from "lucide-react";
 import type { ReactNode } from "react";
-import type { Entry } from "../../../../lib/audit/entry";
+import type { Entry } from "../types";
 import { Avatar } from "../ui/avatar";
 
 const KINDS: Record<Entry["actor_type"], { label?: string; icon?: ReactNode }> = {

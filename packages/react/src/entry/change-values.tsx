@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { ArrowRight, Lock } from "lucide-react";
 import type { ReactNode } from "react";
 import { diffList, newText, oldText } from "../../../../lib/audit/describe/changes";
-import type { Change } from "../../../../lib/audit/entry";
+import type { Change, Json } from "../types";
 import { ReadableValue } from "./readable-value";
 
 const HIGHLIGHT = "rounded box-decoration-clone px-1 py-px [unicode-bidi:isolate]";
@@ -19,8 +19,15 @@ export function Added({ children }: { children: ReactNode }): ReactNode {
   return <ins className={clsx(HIGHLIGHT, "bg-added-soft text-added no-underline")}>{children}</ins>;
 }
 
-export function Nothing(): ReactNode {
-  return <span className="text-muted italic">empty</span>;
+function emptyWords(value: Json | undefined): string {
+  if (value === null) return "not set";
+  if (value === "") return "empty text";
+  return Array.isArray(value) && value.length === 0 ? "empty list" : "empty";
+}
+
+/** Given the value, it says which kind of nothing, or a change between two would show none. */
+export function Nothing({ value }: { value?: Json }): ReactNode {
+  return <span className="text-muted italic">{emptyWords(value)}</span>;
 }
 
 function secretVerb({ old_value, new_value }: Change): string {
@@ -89,7 +96,7 @@ export function ChangeValues({
             <ReadableValue text={before} beside={after} />
           </Removed>
         ) : (
-          <Nothing />
+          <Nothing value={change.old_value} />
         ))}
       {change.op === "update" && (
         <ArrowRight
@@ -104,7 +111,7 @@ export function ChangeValues({
             <ReadableValue text={after} beside={before} />
           </Added>
         ) : (
-          <Nothing />
+          <Nothing value={change.new_value} />
         ))}
     </span>
   );

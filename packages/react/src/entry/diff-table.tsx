@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
-import { diffList, fieldLabel, newText, oldText } from "../../../../lib/audit/describe/changes";
-import type { Change, Entry } from "../../../../lib/audit/entry";
+import { diffList, newText, oldText } from "../../../../lib/audit/describe/changes";
+import { useLabels } from "../trail";
+import type { Entry, Change } from "../types";
 import { Added, Nothing, Removed } from "./change-values";
 import { ReadableValue } from "./readable-value";
 import { sortedChanges } from "./shown-changes";
@@ -18,7 +19,7 @@ const OMISSIONS: Record<NonNullable<Change["omitted"]>, string> = {
 function Side({ change, side }: { change: Change; side: "before" | "after" }): ReactNode {
   const [before, after] = [oldText(change), newText(change)];
   const [text, beside] = side === "before" ? [before, after] : [after, before];
-  if (!text) return <Nothing />;
+  if (!text) return <Nothing value={side === "before" ? change.old_value : change.new_value} />;
   const Highlight = side === "before" ? Removed : Added;
   const parts = diffWords(change.old_value, change.new_value);
   if (parts) return <WordDiff parts={parts} side={side} />;
@@ -50,6 +51,7 @@ function Side({ change, side }: { change: Change; side: "before" | "after" }): R
 }
 
 export function DiffTable({ entry }: { entry: Entry }): ReactNode {
+  const labels = useLabels();
   if (entry.changes.length === 0) return <p className="text-muted">No field changed.</p>;
   const sides = (["before", "after"] as const).filter(
     (side) => entry.operation !== (side === "before" ? "insert" : "delete"),
@@ -71,7 +73,7 @@ export function DiffTable({ entry }: { entry: Entry }): ReactNode {
           {sortedChanges(entry).map((change) => (
             <tr key={change.field}>
               <th scope="row" className="font-medium wrap-anywhere">
-                {fieldLabel(change)}
+                {labels.field(entry.resource_type, change)}
                 {change.omitted && (
                   <div className="text-xs font-normal text-muted">{OMISSIONS[change.omitted]}</div>
                 )}

@@ -1,31 +1,46 @@
 "use client";
 
 import { History } from "lucide-react";
-import Link from "next/link";
 import type { ReactNode } from "react";
+import { useFeedTarget } from "../feed/filter-state";
+import { StateDialog } from "../state/state-dialog";
+import { useTrail, Go, type RecordKey } from "../trail";
+import type { Entry } from "../types";
 import { Button, buttonClass } from "../ui/button";
 import { Time } from "../ui/time";
 import { ActionBadge } from "./action-badge";
-import { SealNote } from "../../../../components/audit/integrity/seal-note";
-import { entryPath, historyPath } from "../../../../components/audit/paths";
-import { Reason } from "./reason";
-import { StateDialog } from "../state/state-dialog";
-import type { EntryView } from "../../../../components/audit/trail-actions";
 import { DiffTable } from "./diff-table";
 import { EntryFacts } from "./entry-facts";
 import { Pivots } from "./pivots";
-import { UndoDialog } from "../../../../components/audit/entry/undo-dialog";
+import { Reason } from "./reason";
+
+/** An entry, with what this viewer can do from it. */
+export interface EntryDetailProps {
+  entry: Entry;
+  recordHref?: string;
+  mayReadFeed?: boolean;
+  /** The entry's organization, where links must name it: it is not the viewer's own, or they are an operator. */
+  tenant?: { id: string; name: string };
+  /** Only if the entry's type is both an application's table and one of Trailbook's own. */
+  source?: RecordKey["source"];
+  /** More buttons beside "As it was". */
+  actions?: ReactNode;
+  /** It goes under the changes. */
+  note?: ReactNode;
+}
 
 /** All of one entry, for its page and for the feed's sheet. */
 export function EntryDetail({
   entry,
   recordHref,
-  seal,
-  mayUndo,
+  actions,
+  note,
   mayReadFeed,
   tenant,
   source,
-}: EntryView): ReactNode {
+}: EntryDetailProps): ReactNode {
+  const { pages, recordHref: hrefOf } = useTrail();
+  const feedWith = useFeedTarget();
   const undone = entry.metadata.details?.undoes;
   const recordKey = {
     resource_type: entry.resource_type,
@@ -40,9 +55,11 @@ export function EntryDetail({
         <Time instant={entry.created_at} show="minute" className="mr-auto text-muted" />
         {entry.operation && (
           <div className="flex flex-wrap gap-2 max-sm:w-full">
-            <Link href={historyPath(recordKey)} prefetch={false} className={buttonClass()}>
-              History
-            </Link>
+            {pages && (
+              <Go to={pages.history(recordKey)} className={buttonClass()}>
+                History
+              </Go>
+            )}
             <StateDialog
               recordKey={recordKey}
               moment={{ entry: entry.id, at: entry.created_at }}
@@ -52,26 +69,26 @@ export function EntryDetail({
                 </Button>
               }
             />
-            {mayUndo && <UndoDialog key={entry.id} entry={entry} />}
+            {actions}
           </div>
         )}
       </div>
       {typeof undone === "string" && (
         <p>
           This undoes{" "}
-          <Link href={entryPath(undone)} prefetch={false} className="link underline">
+          <Go to={pages?.entry(undone) ?? feedWith({ entry: undone })} className="link underline">
             an earlier entry
-          </Link>
+          </Go>
           .
         </p>
       )}
       <Reason reason={entry.reason} />
       <DiffTable entry={entry} />
-      <div className="min-h-5">{seal && <SealNote entryId={entry.id} seal={seal} />}</div>
+      {pages && <div className="min-h-5">{note}</div>}
       {mayReadFeed && <Pivots entry={entry} recordKey={recordKey} />}
       <EntryFacts
         entry={entry}
-        recordHref={recordHref}
+        recordHref={recordHref ?? hrefOf?.(entry)}
         tenant={tenant}
         linksParents={mayReadFeed}
       />

@@ -1,11 +1,12 @@
-import Link from "next/link";
 import type { ReactNode } from "react";
 import { recordName } from "../../../../lib/audit/describe/summary";
 import { moduleLabel, toLabel, typeWords } from "../../../../lib/audit/describe/words";
-import type { Entry, Json } from "../../../../lib/audit/entry";
 import type { Tenant } from "../../../../lib/audit/read/tenants";
+import { useFeedTarget } from "../feed/filter-state";
+import { useTrail, useLabels, Go } from "../trail";
+import type { Entry, Json } from "../types";
 import { Time, ZoneName } from "../ui/time";
-import { historyPath } from "../../../../components/audit/paths";
+import { browserName } from "./browser-name";
 
 type Fact = [label: string, value: ReactNode];
 
@@ -14,6 +15,17 @@ function Code({ children }: { children: string }): ReactNode {
 }
 
 const code = (text: string | null): ReactNode => text && <Code>{text}</Code>;
+
+function Browser({ userAgent }: { userAgent: string }): ReactNode {
+  const name = browserName(userAgent);
+  if (!name) return userAgent;
+  return (
+    <details>
+      <summary className="cursor-pointer">{name}</summary>
+      <Code>{userAgent}</Code>
+    </details>
+  );
+}
 
 function detailText(value: Json): string {
   if (Array.isArray(value)) return value.map(detailText).join(", ");
@@ -49,15 +61,19 @@ interface EntryFactsProps {
 }
 
 function Parents({ entry, tenant, linksParents }: EntryFactsProps): ReactNode {
+  const { pages, labels } = useTrail();
+  const { type } = useLabels();
+  const feedWith = useFeedTarget();
+  const words = labels?.types ? type : typeWords;
   return entry.parents.map(({ resource_type, resource_id, resource_name }, index) => {
-    const text = `${resource_name ?? resource_id} (${typeWords(resource_type)})`;
+    const text = `${resource_name ?? resource_id} (${words(resource_type)})`;
     const record = { resource_type, resource_id, ...(tenant && { organization_id: tenant.id }) };
     return (
       <div key={index}>
         {linksParents ? (
-          <Link href={historyPath(record)} prefetch={false} className="link">
+          <Go to={pages?.history(record) ?? feedWith(record)} className="text-left link">
             {text}
-          </Link>
+          </Go>
         ) : (
           text
         )}
@@ -86,9 +102,9 @@ export function EntryFacts(props: EntryFactsProps): ReactNode {
             [
               "Record",
               recordHref ? (
-                <Link href={recordHref} className="link">
+                <Go to={recordHref} className="link">
                   {name}
-                </Link>
+                </Go>
               ) : (
                 name
               ),
@@ -122,7 +138,7 @@ export function EntryFacts(props: EntryFactsProps): ReactNode {
               "Place",
               [metadata.city, metadata.region, metadata.country].filter(Boolean).join(", "),
             ],
-            ["Browser", metadata.user_agent],
+            ["Browser", metadata.user_agent && <Browser key="" userAgent={metadata.user_agent} />],
             ["Request id", code(metadata.request_id)],
             ["Session id", code(metadata.session_id)],
             ["Database role", code(metadata.database_role)],

@@ -1,11 +1,12 @@
-import Link from "next/link";
 import type { ReactNode } from "react";
-import type { Entry } from "../../../../lib/audit/entry";
+import { useFeedTarget } from "../feed/filter-state";
+import { Go, type RecordKey } from "../trail";
+import type { Entry } from "../types";
 import { buttonClass } from "../ui/button";
-import { FEED_PATH, withQuery, type RecordKey } from "../../../../components/audit/paths";
 
 /** The feeds that an entry leads to. */
 export function Pivots({ entry, recordKey }: { entry: Entry; recordKey: RecordKey }): ReactNode {
+  const feedWith = useFeedTarget();
   const { request_id, ip } = entry.metadata;
   const organizationId = recordKey.organization_id;
   const actor = entry.user_email ?? entry.user_id ?? entry.user_name;
@@ -22,17 +23,16 @@ export function Pivots({ entry, recordKey }: { entry: Entry; recordKey: RecordKe
         {pivots.map(
           ([label, filter]) =>
             filter && (
-              <Link
+              <Go
                 key={label}
-                href={withQuery(FEED_PATH, {
+                to={feedWith({
                   ...filter,
                   ...(organizationId && { organization_id: organizationId }),
                 })}
-                prefetch={false}
                 className={buttonClass()}
               >
                 {label}
-              </Link>
+              </Go>
             ),
         )}
       </div>

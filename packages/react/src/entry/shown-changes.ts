@@ -1,6 +1,6 @@
 import { isBlank } from "../../../../lib/audit/describe/changes";
-import type { Change, Entry } from "../../../../lib/audit/entry";
 import { WEEKDAYS } from "../../../../lib/forms/form";
+import type { Entry, Change } from "../types";
 
 /** Keys whose natural order is not the alphabet's. */
 const IN_ORDER = [...Object.keys(WEEKDAYS), "enabled", "open", "close"];

@@ -1,9 +1,10 @@
 "use client";
 
 import type { ReactNode, SubmitEvent } from "react";
+import { wallClock } from "../../../../lib/audit/describe/instants";
 import { Button } from "../ui/button";
 import { ClosePopover, Popover } from "../ui/popover";
-import { formatIn, useZone } from "../ui/time";
+import { useZone, useFormatTime, type FormatTime } from "../ui/time";
 import { FilterButton } from "./filter-button";
 import { useFilter } from "./filter-state";
 
@@ -15,32 +16,32 @@ const SPANS = {
   "90d": "Last 90 days",
 };
 
-function boundText(bound: string, zone: string): string {
-  return bound.length === 10
-    ? formatIn("UTC", bound, "MMM d, yyyy")
-    : formatIn(zone, bound, "MMM d, HH:mm");
+function boundText(bound: string, format: FormatTime): string {
+  return bound.length === 10 ? format(bound, "day", "UTC") : format(bound, "minuteOfYear");
 }
 
-function rangeText(from: string | null, to: string | null, zone: string): string | undefined {
+function rangeText(from: string | null, to: string | null, format: FormatTime): string | undefined {
   if (from && to)
     return from === to
-      ? boundText(from, zone)
-      : `${boundText(from, zone)} – ${boundText(to, zone)}`;
-  if (from) return `from ${boundText(from, zone)}`;
-  return to ? `until ${boundText(to, zone)}` : undefined;
+      ? boundText(from, format)
+      : `${boundText(from, format)} – ${boundText(to, format)}`;
+  if (from) return `from ${boundText(from, format)}`;
+  return to ? `until ${boundText(to, format)}` : undefined;
 }
 
 /** The first and last day of the calendar quarter so many quarters ago. */
 function quarter(ago: number, zone: string): [first: string, last: string] {
-  const [year = 0, number = 1] = formatIn(zone, Date.now(), "yyyy Q").split(" ").map(Number);
-  const month = (number - 1 - ago) * 3;
-  const day = (instant: number): string => formatIn("UTC", instant, "yyyy-MM-dd");
+  const today = new Date(`${wallClock(Date.now(), zone)}Z`);
+  const year = today.getUTCFullYear();
+  const month = (Math.floor(today.getUTCMonth() / 3) - ago) * 3;
+  const day = (instant: number): string => new Date(instant).toISOString().slice(0, 10);
   return [day(Date.UTC(year, month, 1)), day(Date.UTC(year, month + 3, 0))];
 }
 
 export function DateFilter(): ReactNode {
   const { filter, change } = useFilter();
   const zone = useZone();
+  const format = useFormatTime();
   const [from, to, span] = [filter.get("from"), filter.get("to"), filter.get("last")];
 
   // The zone goes into the address with the dates, so that a shared link selects the same entries.
@@ -54,6 +55,8 @@ export function DateFilter(): ReactNode {
 
   function submit(event: SubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
+    // React would pass it through the portal to a form of the host's.
+    event.stopPropagation();
     const form = new FormData(event.currentTarget);
     const [first, last] = [String(form.get("from")), String(form.get("to"))];
     if (first && last && first > last) setRange(last, first);
@@ -66,7 +69,7 @@ export function DateFilter(): ReactNode {
       trigger={
         <FilterButton
           label="Date"
-          chosen={span ? (Reflect.get(SPANS, span) ?? `Last ${span}`) : rangeText(from, to, zone)}
+          chosen={span ? (Reflect.get(SPANS, span) ?? `Last ${span}`) : rangeText(from, to, format)}
         />
       }
       className="w-80"

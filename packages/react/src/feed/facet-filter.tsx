@@ -1,14 +1,14 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { FacetCount, FacetCounts } from "../../../../lib/audit/read/results/facet-counts";
 import { lowerAscii } from "../../../../lib/audit/read/filter/stored-forms";
+import type { FacetCount, FacetCounts } from "../../../../lib/audit/read/results/facet-counts";
 import type { Option } from "../../../../lib/forms/form";
+import { useApi } from "../client/use-api";
+import { withQuery } from "../client/with-query";
 import { Checklist } from "../ui/checklist";
 import { Popover } from "../ui/popover";
 import { Problem } from "../ui/problem";
-import { withQuery } from "../../../../components/audit/paths";
-import { useApi } from "../client/use-api";
 import { FilterButton } from "./filter-button";
 import { useFilter } from "./filter-state";
 

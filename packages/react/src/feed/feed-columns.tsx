@@ -1,19 +1,19 @@
-import { columnVisibilityFeature, createColumnHelper, tableFeatures } from "@tanstack/react-table";
 import clsx from "clsx";
 import { ChevronRight } from "lucide-react";
 import type { MouseEvent, ReactNode } from "react";
 import { countOf } from "../../../../lib/audit/describe/words";
-import type { Entry } from "../../../../lib/audit/entry";
 import type { Tenant } from "../../../../lib/audit/read/tenants";
-import { Time } from "../ui/time";
 import { ActionBadge } from "../entry/action-badge";
 import { Actor } from "../entry/actor";
 import { DiffPreview } from "../entry/diff-preview";
 import { RecordName } from "../entry/record-name";
+import type { Entry } from "../types";
+import { Time } from "../ui/time";
 
 export interface FeedRow {
   entry: Entry;
-  href: string;
+  /** The entry's own page, where it has one. */
+  href?: string;
   recordHref?: string;
   tenant?: Tenant;
   /** It is shown because the group above it is open. */
@@ -23,8 +23,9 @@ export interface FeedRow {
 }
 
 function Summary({ entry, href, group, open }: FeedRow): ReactNode {
+  const Opener = href ? "a" : "button";
   function openSheet(event: MouseEvent): void {
-    if (event.metaKey || event.ctrlKey || event.shiftKey) return;
+    if (href && (event.metaKey || event.ctrlKey || event.shiftKey)) return;
     event.preventDefault();
     open();
   }
@@ -32,14 +33,14 @@ function Summary({ entry, href, group, open }: FeedRow): ReactNode {
     <div className="flex items-center gap-x-3 @max-4xl:flex-wrap">
       <div className="min-w-0 grow">
         {/* The link's ::after covers the row, so that a click anywhere opens the entry. */}
-        <a
-          href={href}
+        <Opener
+          {...(href ? { href } : { type: "button" as const })}
           data-entry={entry.id}
           onClick={openSheet}
-          className="block wrap-anywhere outline-none after:absolute after:inset-0 focus-visible:after:outline-2 focus-visible:after:-outline-offset-2 focus-visible:after:outline-accent-ink @4xl:truncate"
+          className="block max-w-full text-left wrap-anywhere outline-none after:absolute after:inset-0 focus-visible:after:outline-2 focus-visible:after:-outline-offset-2 focus-visible:after:outline-accent-ink @4xl:truncate"
         >
           {entry.summary}
-        </a>
+        </Opener>
         <DiffPreview entry={entry} />
       </div>
       {group && (
@@ -68,9 +69,6 @@ function TwoLines({ children, below }: { children: ReactNode; below: ReactNode }
     </div>
   );
 }
-
-export const features = tableFeatures({ columnVisibilityFeature });
-const helper = createColumnHelper<typeof features, FeedRow>();
 
 /** `width` is for the table, and `card` places the cell where there is no room for one. */
 export const COLUMNS: Record<
@@ -131,9 +129,3 @@ export const COLUMNS: Record<
     cell: (row) => <Summary {...row} />,
   },
 };
-
-export const columns = helper.columns(
-  Object.entries(COLUMNS).map(([id, { header, cell }]) =>
-    helper.display({ id, header, cell: ({ row }) => cell(row.original) }),
-  ),
-);

@@ -1,36 +1,30 @@
 "use client";
 
-import dynamic from "next/dynamic";
-import { useSearchParams } from "next/navigation";
-import { useState, type ReactNode } from "react";
-import type { Entry } from "../../../../lib/audit/entry";
-import type { RequestGroup } from "../../../../lib/audit/read/results/list-requests";
+import { lazy, Suspense, useState, type ReactNode } from "react";
 import type { Tenant } from "../../../../lib/audit/read/tenants";
-import { fetchApi } from "../client/client";
-import { entryPath, withQuery } from "../../../../components/audit/paths";
+import { withQuery } from "../client/with-query";
+import type { LoadEntry } from "../entry/entry-sheet";
+import { useTrail } from "../trail";
+import type { Feed, Entry } from "../types";
 import type { FeedRow } from "./feed-columns";
-import { FeedTable } from "./feed-table";
+import { FeedTable, type ColumnChoice } from "./feed-table";
 import { useFilter } from "./filter-state";
 
-const EntrySheet = dynamic(() => import("../entry/entry-sheet"), { ssr: false });
+const EntrySheet = lazy(() => import("../entry/entry-sheet"));
 
 const MAX_EXPANDED = 20;
 
-interface FeedEntriesProps {
+type RequestGroup = Feed["groups"][number];
+
+export interface FeedEntriesProps {
   groups: RequestGroup[];
-  recordLinks: Record<string, string>;
+  /** By entry id. Without them, the host is asked for each. */
+  recordLinks?: Record<string, string>;
   tenants?: Tenant[];
   /** Where an entry's own page leads back to. */
   backQuery: string;
-  hiddenColumns: string[];
-}
-
-/** The open entry is `?entry=` in the address, so it has a link, and Back closes it. */
-function showEntry(id: string | undefined, how: "pushState" | "replaceState"): void {
-  const address = new URLSearchParams(location.search);
-  address.delete("entry");
-  if (id) address.set("entry", id);
-  history[how](null, "", withQuery(location.pathname, address));
+  columns?: ColumnChoice;
+  loadEntry: LoadEntry;
 }
 
 export function FeedEntries({
@@ -38,12 +32,19 @@ export function FeedEntries({
   recordLinks,
   tenants,
   backQuery,
-  hiddenColumns,
+  columns,
+  loadEntry,
 }: FeedEntriesProps): ReactNode {
-  const { apiQuery, change } = useFilter();
-  const openId = useSearchParams().get("entry");
+  const { client, pages, recordHref } = useTrail();
+  const { apiQuery, change, openId, showEntry } = useFilter();
+  const [expandedIn, setExpandedIn] = useState(backQuery);
   // By the id of an open group's main entry: its other entries, or what to say until they are here.
   const [expanded, setExpanded] = useState<Record<string, Entry[] | string | undefined>>({});
+
+  if (expandedIn !== backQuery) {
+    setExpandedIn(backQuery);
+    setExpanded({});
+  }
 
   async function toggle({ mainEntry, from, to }: RequestGroup): Promise<void> {
     const set = (value?: Entry[] | string): void =>
@@ -56,7 +57,7 @@ export function FeedEntries({
       to: [to],
       limit: [String(MAX_EXPANDED)],
     });
-    await fetchApi<{ audit_logs: Entry[] }>(withQuery("/api/audit-logs", query)).then(
+    await client.get<{ audit_logs: Entry[] }>(withQuery("/api/audit-logs", query)).then(
       ({ audit_logs }) => set(audit_logs.filter(({ id }) => id !== mainEntry.id)),
       (error: Error) => set(error.message),
     );
@@ -67,8 +68,8 @@ export function FeedEntries({
     tenants && (tenants.find((tenant) => tenant.id === id) ?? { id, name: id });
   const toRow = (entry: Entry): FeedRow => ({
     entry,
-    href: entryPath(entry.id, backQuery),
-    recordHref: recordLinks[entry.id],
+    href: pages?.entry(entry.id, backQuery),
+    recordHref: recordLinks?.[entry.id] ?? recordHref?.(entry),
     tenant: tenantOf(entry),
     open: () => showEntry(entry.id, "pushState"),
   });
@@ -102,20 +103,18 @@ export function FeedEntries({
 
   return (
     <>
-      <FeedTable
-        rows={rows}
-        notes={notes}
-        hiddenColumns={hiddenColumns}
-        hasTenants={tenants !== undefined}
-      />
+      <FeedTable rows={rows} notes={notes} choice={columns} hasTenants={tenants !== undefined} />
       {openId && (
-        <EntrySheet
-          id={openId}
-          entries={rows.map(({ entry }) => entry)}
-          tenants={rows.flatMap(({ tenant }) => tenant ?? [])}
-          backQuery={backQuery}
-          onChange={(id) => showEntry(id, "replaceState")}
-        />
+        <Suspense>
+          <EntrySheet
+            loadEntry={loadEntry}
+            id={openId}
+            entries={rows.map(({ entry }) => entry)}
+            tenants={rows.flatMap(({ tenant }) => tenant ?? [])}
+            backQuery={backQuery}
+            onChange={(id) => showEntry(id, "replaceState")}
+          />
+        </Suspense>
       )}
     </>
   );

@@ -1,23 +1,14 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { View } from "../../../../lib/access/saved-views";
-import { moduleLabel, toLabel, typeLabel } from "../../../../lib/audit/describe/words";
+import { moduleLabel, toLabel } from "../../../../lib/audit/describe/words";
 import type { Names } from "../../../../lib/audit/read/search-syntax/qualifiers";
+import { useLabels } from "../trail";
 import { Button } from "../ui/button";
-import { SearchBar } from "./search-bar";
-import { TenantFilter } from "../../../../components/audit/tenants/tenant-filter";
 import { DateFilter } from "./date-filter";
 import { FacetFilter, type FacetView } from "./facet-filter";
 import { useFilter } from "./filter-state";
-import { ViewsMenu } from "../../../../components/audit/feed/views-menu";
-
-const FACETS: FacetView[] = [
-  { name: "module", label: "Module", labelOf: moduleLabel },
-  { name: "resource_type", label: "Resource type", labelOf: typeLabel },
-  { name: "actor", label: "User", labelOf: String },
-  { name: "action", label: "Action", labelOf: toLabel },
-];
+import { SearchBar, type SearchReader } from "./search-bar";
 
 function organizationFacet({ organization_id: organizations = [] }: Names): FacetView[] {
   if (organizations.length < 2) return [];
@@ -26,28 +17,35 @@ function organizationFacet({ organization_id: organizations = [] }: Names): Face
   return [{ name: "organization_id", label: "Organization", options, labelOf }];
 }
 
-export function FilterBar({
-  printed,
-  names,
-  views,
-}: {
+export interface FilterBarProps {
   printed: string;
-  names: Names;
-  views: View[];
-}): ReactNode {
-  const { filter, replace, hasTenants } = useFilter();
+  search: SearchReader;
+  names?: Names;
+  /** They go before the filters. */
+  menus?: ReactNode;
+}
+
+export function FilterBar({ printed, search, names = {}, menus }: FilterBarProps): ReactNode {
+  const { filter, go, hasTenants } = useFilter();
+  const labels = useLabels();
+  const facets: FacetView[] = [
+    ...(hasTenants ? [] : organizationFacet(names)),
+    { name: "module", label: "Module", labelOf: moduleLabel },
+    { name: "resource_type", label: "Resource type", labelOf: labels.type },
+    { name: "actor", label: "User", labelOf: String },
+    { name: "action", label: "Action", labelOf: toLabel },
+  ];
   return (
     <div className="mb-3 space-y-2">
-      <SearchBar printed={printed} names={names} />
+      <SearchBar printed={printed} names={names} reader={search} />
       <div className="flex flex-wrap items-center gap-2">
-        <ViewsMenu views={views} />
-        {hasTenants && <TenantFilter named={names.organization_id ?? []} />}
-        {[...(hasTenants ? [] : organizationFacet(names)), ...FACETS].map((facet) => (
+        {menus}
+        {facets.map((facet) => (
           <FacetFilter key={facet.name} {...facet} />
         ))}
         <DateFilter />
         {filter.size > 0 && (
-          <Button variant="ghost" onClick={() => replace(new URLSearchParams())}>
+          <Button variant="ghost" onClick={() => go(new URLSearchParams())}>
             Clear filters
           </Button>
         )}

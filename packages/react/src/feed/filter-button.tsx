@@ -1,17 +1,21 @@
 import clsx from "clsx";
 import { ChevronDown } from "lucide-react";
-import type { ComponentProps, ReactNode } from "react";
+import { forwardRef, type ComponentPropsWithoutRef } from "react";
 import { Button } from "../ui/button";
 
-interface FilterButtonProps extends ComponentProps<"button"> {
+interface FilterButtonProps extends ComponentPropsWithoutRef<"button"> {
   label: string;
   chosen?: string;
 }
 
-export function FilterButton({ label, chosen, ...props }: FilterButtonProps): ReactNode {
+export const FilterButton = forwardRef<HTMLButtonElement, FilterButtonProps>(function FilterButton(
+  { label, chosen, ...props },
+  ref,
+) {
   return (
     <Button
       {...props}
+      ref={ref}
       className={clsx("max-w-full", chosen && "border-accent/50! bg-accent-soft!")}
     >
       {label}
@@ -19,4 +23,4 @@ export function FilterButton({ label, chosen, ...props }: FilterButtonProps): Re
       <ChevronDown className="text-muted" />
     </Button>
   );
-}
+});

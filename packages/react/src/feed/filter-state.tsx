@@ -1,10 +1,23 @@
 "use client";
 
-import { usePathname, useRouter } from "next/navigation";
-import { createContext, use, useOptimistic, useTransition, type ReactNode } from "react";
-import { withQuery } from "../../../../components/audit/paths";
+import { createContext, useContext, type ReactNode } from "react";
+import { useTrail, type Target } from "../trail";
 
-interface FilterState {
+/** Where the feed's state is kept: in the address on Trailbook's pages, or wherever a host likes. */
+export interface Navigation {
+  /** The filter that the controls show, without paging. */
+  query: string;
+  isPending: boolean;
+  /** The entry that the sheet shows. */
+  openId: string | null;
+  go(query: URLSearchParams): void;
+  targetOf(query: URLSearchParams): Target;
+  /** Reads the same page again. */
+  refresh(): void;
+  showEntry(id: string | undefined, how: "pushState" | "replaceState"): void;
+}
+
+interface FilterState extends Navigation {
   filter: URLSearchParams;
   /** What the page's level adds to every filter, as a query string. */
   levelQuery: string;
@@ -14,13 +27,12 @@ interface FilterState {
   apiQuery(values?: Record<string, string[]>): URLSearchParams;
   /** Replaces the given parameters, and returns to the first page. */
   change(values: Record<string, string[]>): void;
-  replace(filter: URLSearchParams): void;
 }
 
 const FilterContext = createContext<FilterState | undefined>(undefined);
 
 export function useFilter(): FilterState {
-  const state = use(FilterContext);
+  const state = useContext(FilterContext);
   if (!state) throw new Error("useFilter needs a FilterProvider above it.");
   return state;
 }
@@ -34,35 +46,32 @@ function withValues(query: string, values: Record<string, string[]>): URLSearchP
   return next;
 }
 
+/** Where an entry's links to other views lead: to Trailbook's feed, or to the one around them. */
+export function useFeedTarget(): (filter: Record<string, string>) => Target {
+  const { pages } = useTrail();
+  const around = useContext(FilterContext);
+  return pages?.feed ?? ((filter) => () => around?.go(new URLSearchParams(filter)));
+}
+
 interface FilterProviderProps {
-  query: string;
-  levelQuery: string;
-  hasTenants: boolean;
+  navigation: Navigation;
+  levelQuery?: string;
+  hasTenants?: boolean;
   children: ReactNode;
 }
 
-/**
- * The filter is kept only in the URL. The controls update optimistically while the server answers.
- */
 export function FilterProvider({
-  query,
-  levelQuery,
-  hasTenants,
+  navigation,
+  levelQuery = "",
+  hasTenants = false,
   children,
 }: FilterProviderProps): ReactNode {
-  const router = useRouter();
-  const pathname = usePathname();
-  const [isPending, startTransition] = useTransition();
-  const [shown, showAhead] = useOptimistic(query);
-  const replace = (next: URLSearchParams): void =>
-    startTransition(() => {
-      showAhead(next.toString());
-      router.push(withQuery(pathname, next), { scroll: false });
-    });
+  const { query: shown, isPending, go } = navigation;
   const level = Object.fromEntries(
     [...new URLSearchParams(levelQuery)].map(([name, value]) => [name, [value]]),
   );
   const state: FilterState = {
+    ...navigation,
     filter: new URLSearchParams(shown),
     levelQuery,
     hasTenants,
@@ -71,14 +80,13 @@ export function FilterProvider({
       if (hasTenants && !asked.has("organization_id")) asked.set("organization_id", "all");
       return asked;
     },
-    change: (values) => replace(withValues(shown, values)),
-    replace,
+    change: (values) => go(withValues(shown, values)),
   };
   return (
-    <FilterContext value={state}>
+    <FilterContext.Provider value={state}>
       <div aria-busy={isPending} className="group/feed">
         {children}
       </div>
-    </FilterContext>
+    </FilterContext.Provider>
   );
 }

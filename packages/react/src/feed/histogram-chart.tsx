@@ -2,19 +2,20 @@
 
 import clsx from "clsx";
 import { useState, type KeyboardEvent, type PointerEvent, type ReactNode } from "react";
+import { wallClock, type Precision } from "../../../../lib/audit/describe/instants";
 import { countOf } from "../../../../lib/audit/describe/words";
 import type { Histogram } from "../../../../lib/audit/read/results/histogram";
-import { formatIn, useZone } from "../ui/time";
+import { useZone, useFormatTime } from "../ui/time";
 import { useFilter } from "./filter-state";
 
-const PATTERNS: Record<Histogram["unit"], string> = {
-  second: "MMM d, HH:mm:ss",
-  minute: "MMM d, HH:mm",
-  hour: "MMM d, HH:mm",
-  day: "MMM d, yyyy",
-  week: "MMM d, yyyy",
-  month: "MMM yyyy",
-  year: "yyyy",
+const PRECISIONS: Record<Histogram["unit"], Precision> = {
+  second: "secondOfYear",
+  minute: "minuteOfYear",
+  hour: "minuteOfYear",
+  day: "day",
+  week: "day",
+  month: "month",
+  year: "year",
 };
 
 /** The bar that is pointed at, and the one where a drag or a shifted arrow began. */
@@ -27,12 +28,13 @@ export function HistogramChart({
 }: Histogram & { isWhole: boolean }): ReactNode {
   const { change } = useFilter();
   const zone = useZone();
+  const formatTime = useFormatTime();
   const [selection, setSelection] = useState<Selection>();
   const highest = Math.max(1, ...bars.map(({ count }) => count));
   const clamp = (index: number): number => Math.min(Math.max(index, 0), bars.length - 1);
   const ends = selection ? [selection.at, selection.anchor ?? selection.at] : [];
   const selected = bars.slice(Math.min(...ends), Math.max(...ends) + 1);
-  const format = (instant = ""): string => formatIn(zone, instant, PATTERNS[unit]);
+  const format = (instant = ""): string => formatTime(instant, PRECISIONS[unit]);
 
   function narrow(): void {
     const [from, to] = [selected[0]?.from, selected.at(-1)?.to];
@@ -40,7 +42,7 @@ export function HistogramChart({
     if (!from || !to) return;
     const isWholeDays = !["second", "minute", "hour"].includes(unit);
     const bound = (instant: string): string[] => [
-      isWholeDays ? formatIn(zone, instant, "yyyy-MM-dd") : instant,
+      isWholeDays ? wallClock(instant, zone).slice(0, 10) : instant,
     ];
     change({ from: bound(from), to: bound(to), tz: [zone], last: [] });
   }

@@ -1,23 +1,15 @@
 "use client";
 
 import { ArrowUp } from "lucide-react";
-import { usePathname, useRouter } from "next/navigation";
 import { useEffect, useState, type ReactNode } from "react";
 import { countOf } from "../../../../lib/audit/describe/words";
+import type { ApiError } from "../client/client";
+import { useTrail } from "../trail";
+import type { Feed } from "../types";
 import { Button } from "../ui/button";
-import { withQuery } from "../../../../components/audit/paths";
 import { useFilter } from "./filter-state";
 
-const POLL_MS = 750;
 const NEAR_TOP_PX = 40;
-
-export interface Watch {
-  /** An API query for the recent entries of this feed. It reaches back, so that late commits count. */
-  query: string;
-  /** Its total when the page was rendered. */
-  total: number;
-  isFirstPage: boolean;
-}
 
 function isBeingRead(): boolean {
   const isBusy = document.querySelector(
@@ -27,10 +19,9 @@ function isBeingRead(): boolean {
 }
 
 /** Shows new entries at once while nothing is being read, and otherwise offers them. */
-export function LiveUpdates({ query, total, isFirstPage }: Watch): ReactNode {
-  const router = useRouter();
-  const pathname = usePathname();
-  const { filter } = useFilter();
+export function LiveUpdates({ query, total, isFirstPage }: NonNullable<Feed["watch"]>): ReactNode {
+  const { client } = useTrail();
+  const { filter, go, refresh } = useFilter();
   const [seen, setSeen] = useState({ query, total });
   const [isLost, setIsLost] = useState(false);
   const waiting = seen.query === query ? seen.total - total : 0;
@@ -40,35 +31,34 @@ export function LiveUpdates({ query, total, isFirstPage }: Watch): ReactNode {
     let isWanted = true;
     let shown = total;
     async function poll(): Promise<void> {
-      const response = document.hidden
-        ? null
-        : await fetch(`/api/audit-logs?${query}&limit=1`).catch(() => undefined);
-      const body = response?.ok
-        ? ((await response.json().catch(() => undefined)) as { total: number } | undefined)
-        : undefined;
+      const answer = document.hidden
+        ? undefined
+        : await client
+            .get<{ total: number }>(`/api/audit-logs?${query}&limit=1`)
+            .catch((error: ApiError) => error);
       if (!isWanted) return;
-      if (response !== null) setIsLost(!body);
+      const body = answer instanceof Error ? undefined : answer;
+      if (answer) setIsLost(!body);
       if (body && body.total > shown && isFirstPage && !isBeingRead()) {
         shown = body.total;
-        router.refresh();
+        refresh();
       } else if (body && shown === total) {
         setSeen({ query, total: body.total });
       }
-      // Asking again after a refusal would only add refusals to the log.
-      if (response?.status !== 401 && response?.status !== 403)
-        timer = setTimeout(poll, body ? POLL_MS : 2 * POLL_MS);
+      if (answer instanceof Error && answer.isRefusal) return;
+      timer = setTimeout(poll, body ? client.pollMs : 2 * client.pollMs);
     }
-    timer = setTimeout(poll, POLL_MS);
+    timer = setTimeout(poll, client.pollMs);
     return () => {
       isWanted = false;
       clearTimeout(timer);
     };
-  }, [query, total, isFirstPage, router]);
+  }, [query, total, isFirstPage, client, refresh]);
 
   function show(): void {
     scrollTo({ top: 0 });
-    if (isFirstPage) router.refresh();
-    else router.push(withQuery(pathname, filter));
+    if (isFirstPage) refresh();
+    else go(filter);
   }
 
   return (

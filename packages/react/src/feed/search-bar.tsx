@@ -11,19 +11,20 @@ import {
   type ReactNode,
   type SubmitEvent,
 } from "react";
-import { toParameters } from "../../../../lib/audit/read/filter/to-parameters";
 import type { Mistake } from "../../../../lib/audit/read/search-syntax/parse-search";
 import type { Names } from "../../../../lib/audit/read/search-syntax/qualifiers";
+import { useTrail } from "../trail";
 import { isTyping } from "../ui/is-typing";
 import { useZone } from "../ui/time";
 import { useFilter } from "./filter-state";
-import { withTypedTenants } from "../../../../components/audit/tenants/with-typed-tenants";
 import { useCompletions, type Completion } from "./use-completions";
 
-// It brings the filter's schema along, which nothing else in the browser needs.
-const loadParser = (): Promise<
-  typeof import("../../../../components/audit/search/browser-parser")
-> => import("../../../../components/audit/search/browser-parser");
+/** Reading a line takes the filter's schema, which is too heavy for a host's bundle. */
+export interface SearchReader {
+  read(line: string): Promise<{ query?: string; mistake?: Mistake }>;
+  /** Called when a search is likely to come. */
+  prepare?(): void;
+}
 
 const { InputBlur, InputClick, InputKeyDownEnter, ItemClick, ItemMouseMove, MenuMouseLeave } =
   useCombobox.stateChangeTypes;
@@ -63,8 +64,17 @@ function MistakeNote({
 }
 
 /** `printed` is the current filter as a line. Whenever that changes, it replaces what was typed. */
-export function SearchBar({ printed, names }: { printed: string; names: Names }): ReactNode {
-  const { apiQuery, replace, levelQuery, hasTenants } = useFilter();
+export function SearchBar({
+  printed,
+  names,
+  reader,
+}: {
+  printed: string;
+  names: Names;
+  reader: SearchReader;
+}): ReactNode {
+  const { apiQuery, go, levelQuery, hasTenants } = useFilter();
+  const isOwnPage = useTrail().pages !== undefined;
   const zone = useZone();
   const mistakeId = useId();
   const input = useRef<HTMLInputElement>(null);
@@ -91,6 +101,8 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   const shown = combobox.isOpen ? completions : [];
 
   useEffect(() => {
+    // A host's page has shortcuts of its own.
+    if (!isOwnPage) return;
     const focusOnSlash = (event: globalThis.KeyboardEvent): void => {
       if (event.key !== "/" || isTyping(event) || document.querySelector("[role=dialog]")) return;
       event.preventDefault();
@@ -98,7 +110,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
     };
     addEventListener("keydown", focusOnSlash);
     return () => removeEventListener("keydown", focusOnSlash);
-  }, []);
+  }, [isOwnPage]);
 
   function edit(next: Pick<Completion, "line" | "caret">): void {
     setDraft({ line: next.line, over: printed });
@@ -115,13 +127,15 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
   async function submit(event: SubmitEvent): Promise<void> {
     event.preventDefault();
     combobox.closeMenu();
-    const known = hasTenants ? await withTypedTenants(names, line).catch(() => names) : names;
-    const { filter: parsed, mistake } = (await loadParser()).parseSearch(line, known);
+    const { query, mistake } = await reader.read(line).catch(({ message }: Error) => ({
+      query: undefined,
+      mistake: { start: line.length, end: line.length, message },
+    }));
     setDraft({ line, over: printed, mistake });
     if (mistake) return input.current?.setSelectionRange(mistake.start, mistake.end);
-    replace(
-      toParameters({ ...parsed, tz: parsed.tz ?? (parsed.from || parsed.to ? zone : undefined) }),
-    );
+    const filter = new URLSearchParams(query);
+    if (!filter.has("tz") && (filter.has("from") || filter.has("to"))) filter.set("tz", zone);
+    go(filter);
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLInputElement>): void {
@@ -161,7 +175,7 @@ export function SearchBar({ printed, names }: { printed: string; names: Names })
         spellCheck={false}
         enterKeyHint="search"
         placeholder="Search, or try actor: type: created:7d"
-        onFocus={loadParser}
+        onFocus={reader.prepare}
         className="h-9 input pl-9"
       />
       <ul

@@ -1,8 +1,8 @@
 import type { FacetCount } from "../../../../lib/audit/read/results/facet-counts";
 import { QUALIFIERS, type Names } from "../../../../lib/audit/read/search-syntax/qualifiers";
 import { quoteIfNeeded, splitTerms } from "../../../../lib/audit/read/search-syntax/terms";
-import { useTenants } from "./use-tenants";
 import { useApi } from "../client/use-api";
+import { useTenants } from "./use-tenants";
 
 const MAX_COMPLETIONS = 12;
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from "react";
 import type { FoundTenants } from "../../../../lib/audit/read/tenants";
-import { withQuery } from "../../../../components/audit/paths";
 import { useApi } from "../client/use-api";
+import { withQuery } from "../client/with-query";
 
 const TYPING_PAUSE_MS = 150;
 

@@ -3,16 +3,18 @@
 import { TZDate } from "@date-fns/tz";
 import clsx from "clsx";
 import { useState, type ReactNode } from "react";
-import { fieldLabel, valueText } from "../../../../lib/audit/describe/changes";
+import { valueText } from "../../../../lib/audit/describe/changes";
+import { wallClock } from "../../../../lib/audit/describe/instants";
 import type { PastState } from "../../../../lib/audit/read/past-state/state-at";
-import { Problem } from "../ui/problem";
-import { Skeleton } from "../ui/skeleton";
-import { formatIn, Time, useZone, ZoneName } from "../ui/time";
+import { useApi } from "../client/use-api";
+import { withQuery } from "../client/with-query";
 import { Nothing } from "../entry/change-values";
-import { withQuery, type RecordKey } from "../../../../components/audit/paths";
 import { ReadableValue } from "../entry/readable-value";
 import { compareFields } from "../entry/shown-changes";
-import { useApi } from "../client/use-api";
+import { useLabels, type RecordKey } from "../trail";
+import { Problem } from "../ui/problem";
+import { Skeleton } from "../ui/skeleton";
+import { Time, useZone, ZoneName } from "../ui/time";
 
 /**
  * With an entry, it means just after that entry. A time alone is ambiguous when entries share it.
@@ -20,8 +22,6 @@ import { useApi } from "../client/use-api";
 export type Moment = { at: string; entry?: string };
 
 type Field = PastState["fields"][number];
-
-const LOCAL_PATTERN = "yyyy-MM-dd'T'HH:mm:ss";
 
 function instantOf(local: string, zone: string): string {
   // The browser leaves the seconds out when they are zero.
@@ -38,10 +38,23 @@ function textOf(field?: Field): string {
 function Value({ field, beside }: { field?: Field; beside?: Field }): ReactNode {
   if (field && !field.is_known) return <span className="text-muted italic">unknown: not kept</span>;
   const text = textOf(field);
-  return text ? <ReadableValue text={text} beside={textOf(beside)} /> : <Nothing />;
+  return text ? (
+    <ReadableValue text={text} beside={textOf(beside)} />
+  ) : (
+    <Nothing value={field?.value} />
+  );
 }
 
-function Comparison({ then, today }: { then: PastState; today: PastState }): ReactNode {
+function Comparison({
+  type,
+  then,
+  today,
+}: {
+  type: string;
+  then: PastState;
+  today: PastState;
+}): ReactNode {
+  const labels = useLabels();
   const names = [...new Set([...then.fields, ...today.fields].map(({ field }) => field))];
   const rows = names.sort(compareFields).map((name) => {
     const [past, present] = [then, today].map(({ fields }) =>
@@ -51,7 +64,7 @@ function Comparison({ then, today }: { then: PastState; today: PastState }): Rea
       then.exists && today.exists && JSON.stringify(past?.value) !== JSON.stringify(present?.value);
     const isEmpty = [past, present].every((field) => field?.is_known !== false && !textOf(field));
     // With a label, even an empty one, `team_id` is called Team.
-    const label = fieldLabel({
+    const label = labels.field(type, {
       field: name,
       new_label: isEmpty ? "" : (past?.label ?? present?.label),
     });
@@ -148,7 +161,7 @@ export default function StateComparison({
           step={1}
           min="1970-01-01T00:00"
           max="9999-12-31T23:59"
-          defaultValue={formatIn(zone, moment.at, LOCAL_PATTERN)}
+          defaultValue={wallClock(moment.at, zone)}
           onChange={({ target }) =>
             target.value &&
             target.validity.valid &&
@@ -160,7 +173,7 @@ export default function StateComparison({
       {error ? (
         <Problem>{error}</Problem>
       ) : then.body && today.body ? (
-        <Comparison then={then.body} today={today.body} />
+        <Comparison type={recordKey.resource_type} then={then.body} today={today.body} />
       ) : (
         <Skeleton rows={4} />
       )}

@@ -1,15 +1,12 @@
 "use client";
 
-import dynamic from "next/dynamic";
-import { useState, type ReactNode } from "react";
+import { lazy, Suspense, useState, type ReactNode } from "react";
+import type { RecordKey } from "../trail";
 import { Dialog } from "../ui/dialog";
 import { Skeleton } from "../ui/skeleton";
-import type { RecordKey } from "../../../../components/audit/paths";
 import type { Moment } from "./state-comparison";
 
-const StateComparison = dynamic(() => import("./state-comparison"), {
-  loading: () => <Skeleton rows={4} />,
-});
+const StateComparison = lazy(() => import("./state-comparison"));
 
 export function StateDialog({
   trigger,
@@ -29,7 +26,9 @@ export function StateDialog({
       isOpen={isOpen}
       onOpenChange={setIsOpen}
     >
-      <StateComparison {...props} />
+      <Suspense fallback={<Skeleton rows={4} />}>
+        <StateComparison {...props} />
+      </Suspense>
     </Dialog>
   );
 }

@@ -1,5 +1,5 @@
 import clsx from "clsx";
-import type { ComponentProps, ReactNode } from "react";
+import { forwardRef, type ComponentPropsWithoutRef } from "react";
 
 const VARIANTS = {
   primary: "bg-accent text-on-accent shadow-xs hover:brightness-110",
@@ -19,13 +19,22 @@ export function buttonClass(variant: Variant = "secondary", isIcon = false): str
   );
 }
 
-interface ButtonProps extends ComponentProps<"button"> {
+interface ButtonProps extends ComponentPropsWithoutRef<"button"> {
   variant?: Variant;
   isIcon?: boolean;
 }
 
-export function Button({ variant, isIcon, className, ...props }: ButtonProps): ReactNode {
+// React 18 passes a ref on only through forwardRef.
+export const Button = forwardRef<HTMLButtonElement, ButtonProps>(function Button(
+  { variant, isIcon, className, ...props },
+  ref,
+) {
   return (
-    <button type="button" className={clsx(buttonClass(variant, isIcon), className)} {...props} />
+    <button
+      ref={ref}
+      type="button"
+      className={clsx(buttonClass(variant, isIcon), className)}
+      {...props}
+    />
   );
-}
+});

@@ -1,19 +1,19 @@
 import { ChevronLeft, ChevronRight } from "lucide-react";
-import Link from "next/link";
 import type { ReactNode } from "react";
+import { Go, type Target } from "../trail";
 import { Button, buttonClass } from "./button";
 
 interface Step {
   label: string;
-  href: string | undefined;
+  href: Target | undefined;
 }
 
-function StepLink({ href, children }: { href?: string; children: ReactNode }): ReactNode {
+function StepLink({ href, children }: { href?: Target; children: ReactNode }): ReactNode {
   if (!href) return <Button disabled>{children}</Button>;
   return (
-    <Link href={href} prefetch={false} className={buttonClass()}>
+    <Go to={href} className={buttonClass()}>
       {children}
-    </Link>
+    </Go>
   );
 }
 

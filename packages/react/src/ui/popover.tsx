@@ -3,6 +3,7 @@
 import clsx from "clsx";
 import { Popover as Primitive } from "radix-ui";
 import type { ReactNode } from "react";
+import { Scope } from "./scope";
 
 interface PopoverProps {
   label: string;
@@ -18,15 +19,17 @@ export function Popover({ label, trigger, className, children }: PopoverProps): 
     <Primitive.Root>
       <Primitive.Trigger asChild>{trigger}</Primitive.Trigger>
       <Primitive.Portal>
-        <Primitive.Content
-          aria-label={label}
-          align="start"
-          sideOffset={6}
-          collisionPadding={12}
-          className={clsx("floating max-w-[calc(100vw-1.5rem)]", className)}
-        >
-          {children}
-        </Primitive.Content>
+        <Scope>
+          <Primitive.Content
+            aria-label={label}
+            align="start"
+            sideOffset={6}
+            collisionPadding={12}
+            className={clsx("floating max-w-[calc(100vw-1.5rem)]", className)}
+          >
+            {children}
+          </Primitive.Content>
+        </Scope>
       </Primitive.Portal>
     </Primitive.Root>
   );

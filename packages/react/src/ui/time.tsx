@@ -1,55 +1,51 @@
 "use client";
 
-import { TZDate } from "@date-fns/tz";
-import { format } from "date-fns";
-import { useRouter } from "next/navigation";
-import { createContext, use, useEffect, type ReactNode } from "react";
-import { setPreference } from "../../../../components/ui/preferences";
+import { createContext, useContext, useMemo, type ReactNode } from "react";
+import { formatInstant, type Precision } from "../../../../lib/audit/describe/instants";
 
-const ZoneContext = createContext("UTC");
+const TimeContext = createContext<{ zone: string; locale?: string }>({ zone: "UTC" });
 
-/** The server learns the browser's zone from a cookie, so both render the same times. */
-export function ZoneProvider({ zone, children }: { zone: string; children: ReactNode }): ReactNode {
-  const router = useRouter();
-  useEffect(() => {
-    const actual = Intl.DateTimeFormat().resolvedOptions().timeZone;
-    if (actual === zone) return;
-    setPreference("zone", actual);
-    router.refresh();
-  }, [zone, router]);
-  return <ZoneContext value={zone}>{children}</ZoneContext>;
+export function TimeProvider({
+  zone,
+  locale,
+  children,
+}: {
+  zone: string;
+  locale?: string;
+  children: ReactNode;
+}): ReactNode {
+  const value = useMemo(() => ({ zone, locale }), [zone, locale]);
+  return <TimeContext.Provider value={value}>{children}</TimeContext.Provider>;
 }
 
 export function useZone(): string {
-  return use(ZoneContext);
+  return useContext(TimeContext).zone;
 }
 
-export function formatIn(zone: string, instant: string | number, pattern: string): string {
-  return format(new TZDate(new Date(instant), zone), pattern);
+export function useLocale(): string | undefined {
+  return useContext(TimeContext).locale;
 }
 
-const PATTERNS = {
-  clock: "HH:mm:ss",
-  day: "MMM d, yyyy",
-  minute: "MMM d, yyyy, HH:mm",
-  exact: "MMM d, yyyy, HH:mm:ss.SSS",
-};
+export type FormatTime = (instant: string, show: Precision, zone?: string) => string;
+
+/** In the viewer's locale, and in their zone unless another is given. */
+export function useFormatTime(): FormatTime {
+  const { zone, locale } = useContext(TimeContext);
+  return (instant, show, other = zone) => formatInstant(instant, show, other, locale);
+}
 
 interface TimeProps {
   instant: string;
-  show: keyof typeof PATTERNS;
+  show: Precision;
   className?: string;
 }
 
 export function Time({ instant, show, className }: TimeProps): ReactNode {
   const zone = useZone();
+  const format = useFormatTime();
   return (
-    <time
-      dateTime={instant}
-      title={`${formatIn(zone, instant, PATTERNS.exact)} ${zone}`}
-      className={className}
-    >
-      {formatIn(zone, instant, PATTERNS[show])}
+    <time dateTime={instant} title={`${format(instant, "exact")} ${zone}`} className={className}>
+      {format(instant, show)}
     </time>
   );
 }

@@ -1,14 +1,16 @@
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { EntryDetail } from "@/packages/react/src/entry/entry-detail";
 import { viewEntry } from "@/components/audit/entry/view-entry";
-import { FEED_PATH, withQuery } from "@/components/audit/paths";
+import { withOwnParts } from "@/components/audit/entry/with-own-parts";
+import { FEED_PATH } from "@/components/audit/paths";
 import { NoAccess } from "@/components/shell/no-access";
 import { addressOf } from "@/components/ui/address";
 import { Page } from "@/components/ui/page";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { Refusal } from "@/lib/access/refusal";
+import { EntryDetail } from "@/packages/react/src/entry/entry-detail";
+import { withQuery } from "@/packages/react/src/client/with-query";
 
 export const metadata: Metadata = { title: "Audit entry" };
 
@@ -26,7 +28,7 @@ export default async function EntryPage({
   const feed = { href: withQuery(FEED_PATH, await addressOf(searchParams)), label: "Audit Logs" };
   return (
     <Page isNarrow title={view.entry.summary} back={view.mayReadFeed ? feed : undefined}>
-      <EntryDetail {...view} />
+      <EntryDetail {...withOwnParts(view)} />
     </Page>
   );
 }
