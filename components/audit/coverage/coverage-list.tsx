@@ -3,7 +3,7 @@
 import { SearchX } from "lucide-react";
 import { useDeferredValue, useState, type ReactNode } from "react";
 import type { TableCoverage } from "@/lib/audit/coverage/coverage";
-import { EmptyState } from "../../ui/empty-state";
+import { EmptyState } from "@/packages/react/src/ui/empty-state";
 import { TableRow } from "./table-row";
 
 const GROUPS = ["Needs attention", "Audited", "Left out", "Trailbook’s own"] as const;

@@ -1,7 +1,7 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { SHOWN_GAPS, type Gap } from "@/lib/audit/coverage/coverage";
-import { Time } from "../../ui/time";
+import { Time } from "@/packages/react/src/ui/time";
 import { FEED_PATH } from "../paths";
 
 const CAUSES: Record<Gap["action"], string> = {

@@ -2,7 +2,7 @@ import { ChevronRight, EyeOff, TriangleAlert, Undo2, Unplug } from "lucide-react
 import Link from "next/link";
 import type { ReactNode } from "react";
 import type { TableCoverage } from "@/lib/audit/coverage/coverage";
-import { Badge } from "../../ui/badge";
+import { Badge } from "@/packages/react/src/ui/badge";
 import { FEED_PATH } from "../paths";
 import { GapList } from "./gap-list";
 

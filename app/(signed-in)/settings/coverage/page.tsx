@@ -4,7 +4,7 @@ import type { ReactNode } from "react";
 import { CoverageList } from "@/components/audit/coverage/coverage-list";
 import { GapList } from "@/components/audit/coverage/gap-list";
 import { Card } from "@/components/ui/card";
-import { EmptyState } from "@/components/ui/empty-state";
+import { EmptyState } from "@/packages/react/src/ui/empty-state";
 import { Page } from "@/components/ui/page";
 import { seesCoverage } from "@/lib/access/coverage-access";
 import { signedInViewer } from "@/lib/access/current-viewer";
