@@ -72,13 +72,13 @@ const restrictTo = (zones) => ({
 
 export default defineConfig([
   globalIgnores([
-    ".next",
+    "**/.next",
     ".prisma",
-    ".trailbook",
+    "**/.trailbook",
     "**/dist",
     "**/generated",
     "test-results",
-    "next-env.d.ts",
+    "**/next-env.d.ts",
   ]),
   ...nextVitals,
   ...nextTypescript,

@@ -8,6 +8,8 @@ import { callAction, parseCsv, readPage } from "./support/http";
 import { Installation } from "./support/installation";
 import * as ui from "./support/steps";
 
+const OPERATOR = "olga@example.com";
+
 // Exact counts need a demo that no other spec writes to.
 const test = base.extend({
   server: [
@@ -15,7 +17,15 @@ const test = base.extend({
       const installation = new Installation();
       try {
         const { url } = await installation.start([]);
-        await provide({ url, ownerUrl: await installation.withDatabase((url) => url) });
+        async function operatorKey() {
+          await installation.run(["users", "create", "--operator", "--email", OPERATOR]);
+          return (await installation.run(["keys", "create", "--user", OPERATOR])).stdout.trim();
+        }
+        await provide({
+          url,
+          operatorKey,
+          ownerUrl: await installation.withDatabase((url) => url),
+        });
       } finally {
         await installation.remove();
       }
@@ -283,3 +293,64 @@ for (const account of ACCOUNTS) {
     });
   });
 }
+
+// The demo's tables are Trailbook's own, so its tenants' tokens see only the events that are sent here.
+test("a viewer token reads its part of the application's entries, and no other", async ({
+  server,
+  playwright,
+  idsWhere,
+  sql,
+}) => {
+  const clientOf = (bearer) =>
+    playwright.request.newContext({
+      baseURL: server.url,
+      extraHTTPHeaders: { Authorization: `Bearer ${bearer}` },
+    });
+  const operator = await clientOf(await server.operatorKey());
+  const tenants = await sql("select id from trailbook.organizations where name ~ '^(Acme|Globex)'");
+  expect(tenants).toHaveLength(2);
+  const events = ["a", "b"].flatMap((name) =>
+    [1, 2].map((id) => ({
+      action: "paid",
+      resource_type: `invoice_${name}`,
+      resource_id: id,
+      user_id: `payer ${id}`,
+    })),
+  );
+  for (const { id } of tenants)
+    await operator.post("/api/events", { data: { organization_id: id, events } });
+  const [{ id: tenant }] = tenants;
+  for (const [narrowing, condition, count] of [
+    [{}, "true", 4],
+    [{ resource_type: "invoice_a" }, "resource_type = 'invoice_a'", 2],
+    [
+      { resource_type: "invoice_b", resource_id: 1 },
+      "resource_type = 'invoice_b' and resource_id = '1'",
+      1,
+    ],
+    [{ user_id: "payer 2" }, "user_id = 'payer 2'", 2],
+    [{ resource_type: "user" }, "false", 0],
+  ]) {
+    const data = { organization_id: tenant, viewer: { id: "v", name: "Vi" }, ...narrowing };
+    const client = await clientOf(
+      (await (await operator.post("/api/viewer-tokens", { data })).json()).token,
+    );
+    const ids = await idsWhere(
+      `organization_id = '${tenant}' and module = 'external' and ${condition}`,
+    );
+    expect(ids).toHaveLength(count);
+    expect(await listAll(client, { organization_id: "all" })).toEqual({ ids, total: count });
+    const csv = await (await client.get("/api/audit-logs/export")).text();
+    expect(parseCsv(csv).map(({ id }) => id)).toEqual(ids);
+    const { values } = await (await client.get("/api/audit-logs/facets?facet=action")).json();
+    expect(values).toEqual(count ? [{ value: "paid", name: null, count }] : []);
+    expect((await (await client.get("/api/audit-logs/feed")).json()).total.count).toBe(count);
+    for (const { id } of await sql(
+      "select distinct on (organization_id, module) id from trailbook_audit.entries",
+    ))
+      expect((await client.get(`/api/audit-logs/${id}`)).status()).toBe(
+        ids.includes(id) ? 200 : 404,
+      );
+    expect(await readPage(client, ui.FEED)).toMatchObject({ ids: [] });
+  }
+});

@@ -1,10 +1,9 @@
-// What the README's application can do besides: other tables, bundlers, and release 1's import.
+// What the shop can do besides: other tables, bundlers, and release 1's import.
 
 import assert from "node:assert/strict";
 import { cp, readdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
-import { withConnection } from "../../lib/db/connect";
 import { check } from "./check";
 import { runStep, type Example } from "./example";
 import { tool, type Project } from "./project";
@@ -14,7 +13,7 @@ const COMMON_NAMES = ["User", "Account", "Team", "Contact", "Organization"];
 const EXPORTS =
   "Trailbook,TrailbookError,acrossOrganizations,auditComment,requestDetails,withActor,withAudit,withIntent";
 
-/** A copy of the application in the server's folder, where it also finds `trailbook` and Next. */
+/** A copy of the application in the server's folder, where it also finds `trailbook`. */
 async function copyApp(
   { app, trailbook }: Example,
   name: string,
@@ -46,7 +45,7 @@ async function checkBundle({ find }: Example, project: Project): Promise<void> {
 }
 
 export async function checkApplication(example: Example): Promise<void> {
-  const { app, trailbook, server, key, superuserUrl, open, find } = example;
+  const { app, trailbook, server, key, open, find } = example;
 
   await check("app: one attach takes User, Account, Team, Contact and Organization", async () => {
     const tables = COMMON_NAMES.map((name) => `public.${name}`).join(" ");
@@ -78,13 +77,7 @@ export async function checkApplication(example: Example): Promise<void> {
     }
   });
 
-  await check("app: a role that is granted events can record one", async () => {
-    await withConnection(superuserUrl, (admin) =>
-      admin.query(
-        `grant usage on schema trailbook_audit to shop_app;
-         grant execute on function trailbook_audit.record_event to shop_app`,
-      ),
-    );
+  await check("app: its role can record an event", async () => {
     await runStep(app, "event");
     assert.deepEqual(
       (await find("user_id=lee")).map(({ event }) => event),
@@ -93,26 +86,6 @@ export async function checkApplication(example: Example): Promise<void> {
   });
 
   await check("app: runs as an esbuild ESM bundle", () => checkBundle(example, app));
-
-  await check("app: runs in a Next production build", async () => {
-    const next = await copyApp(example, "next", ["app", "build"]);
-    assert.match(await next.run("npx next build"), /Turbopack/);
-    const { url } = await next.start("npx next start -H 127.0.0.1", /(http:\S+)\n.*Ready/s);
-    const names = ["Quin", "Rae", "Sam"];
-    await Promise.all(
-      names.map(async (body) => {
-        const response = await fetch(`${url}/refund`, { method: "POST", body });
-        assert.equal(response.status, 200);
-      }),
-    );
-    await next.stopEverything();
-    for (const name of names) {
-      assert.deepEqual(
-        (await find(`user_id=${name}`)).map((entry) => `${entry.action} ${entry.resource_name}`),
-        [`created Cup for ${name}`, `refunded Cup for ${name}`],
-      );
-    }
-  });
 
   await check("app: trailbook/prisma compiles and bundles in its place", async () => {
     const old = await copyApp(example, "old-import", ["src", "tsconfig.json"]);

@@ -1,4 +1,4 @@
-// The tarball of `@trailbook/prisma`, by itself.
+// The tarballs of `@trailbook/prisma` and `@trailbook/react`, by themselves.
 
 import assert from "node:assert/strict";
 import { stat } from "node:fs/promises";
@@ -39,6 +39,14 @@ export async function checkClient(packer: Project): Promise<boolean> {
   await check("client: passes publint", () => packer.run(`${tool("publint")} --strict ${tarball}`));
   await check("client: passes attw", () => packer.run(`${tool("attw")} ${tarball}`));
   return true;
+}
+
+export function checkReact(packer: Project): Promise<boolean> {
+  return check("react: packs, and passes publint and attw", async () => {
+    const tarball = await packer.run(`${PACK} "${path.join(PROJECT_ROOT, "packages/react")}"`);
+    await packer.run(`${tool("publint")} --strict ${tarball}`);
+    await packer.run(`${tool("attw")} ${tarball}`);
+  });
 }
 
 export async function checkFreshClone(clone: Project): Promise<void> {

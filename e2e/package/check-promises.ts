@@ -1,4 +1,4 @@
-// Each promise of the README, against the README's own example.
+// Each promise of the README, against the shop.
 
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";

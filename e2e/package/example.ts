@@ -1,12 +1,10 @@
-// Sets up the README's example: a database, the server in one folder and an application in another.
+// Sets up a shop with `attach` and two roles: the server in one folder and an application in another.
 
-import assert from "node:assert/strict";
-import { cp, readFile, writeFile } from "node:fs/promises";
+import { cp, readFile } from "node:fs/promises";
 import path from "node:path";
 import type { Entry } from "../../lib/audit/entry";
 import { withConnection } from "../../lib/db/connect";
 import { tool, type Project, type Server } from "./project";
-import { fillIn, readme } from "./readme";
 import { findEntries, passwordIn, signIn } from "./visit";
 
 const HOST = path.join(import.meta.dirname, "host");
@@ -17,7 +15,7 @@ export interface Example {
   server: Server;
   /** The shop's database, as a superuser. */
   superuserUrl: string;
-  /** The API key of the README's admin, who reads shop 1. */
+  /** The API key of the admin, who reads shop 1. */
   key: string;
   /** Fetches a page as that admin. */
   open(route: string): Promise<string>;
@@ -26,13 +24,12 @@ export interface Example {
 
 export async function installApp(app: Project): Promise<void> {
   await cp(HOST, app.folder, { recursive: true });
-  await app.run(readme.app.install);
-  await writeFile(path.join(app.folder, "src/db.ts"), readme.code);
+  await app.run("npm install ../trailbook-prisma-0.1.0.tgz");
   await app.run(`${tool("prisma")} generate`);
   await app.run(tool("tsc"));
 }
 
-/** The database that the README starts from, whose owner is no superuser. */
+/** The shop's database, whose owner is no superuser. */
 async function createShop(serverUrl: string): Promise<string> {
   await withConnection(serverUrl, async (admin) => {
     await admin.query("create role shop_owner");
@@ -45,29 +42,25 @@ async function createShop(serverUrl: string): Promise<string> {
   return url.href;
 }
 
-/** Runs an `export` of the README with the throwaway database's address, and keeps its value. */
-async function setUrl(project: Project, command: string, host: string): Promise<void> {
-  const filled = fillIn(command, /localhost:5432/, host);
-  project.env.DATABASE_URL = await project.run(`${filled} && printenv DATABASE_URL`);
-}
-
-/** Follows the README from after its installs. */
 export async function startExample(
   app: Project,
   trailbook: Project,
   databaseUrl: string,
 ): Promise<Example> {
   const superuserUrl = await createShop(databaseUrl);
-  await withConnection(superuserUrl, (admin) => admin.query(readme.roles));
+  const roles = await readFile(path.join(HOST, "prisma/roles.sql"), "utf8");
+  await withConnection(superuserUrl, (admin) => admin.query(roles));
   const { host } = new URL(databaseUrl);
-  await setUrl(trailbook, readme.server.setUrl, host);
-  await setUrl(app, readme.app.setUrl, host);
+  trailbook.env.DATABASE_URL = `postgresql://trailbook_owner:secret-1@${host}/shop`;
+  app.env.DATABASE_URL = `postgresql://shop_app:secret-2@${host}/shop`;
 
-  const password = passwordIn(await trailbook.run(readme.server.user));
-  await trailbook.run(readme.server.attach);
-  const server = await trailbook.start(readme.server.start);
+  const email = "you@example.com";
+  const password = passwordIn(
+    await trailbook.run(`npx trailbook users create --email ${email} --org Acme --org-id 1`),
+  );
+  await trailbook.run("npx trailbook attach public.orders --org-column shop_id");
+  const server = await trailbook.start("npx trailbook start");
 
-  const email = /--email (\S+)/.exec(readme.server.user)?.[1] ?? assert.fail("No --email.");
   const key = await trailbook.run(`npx trailbook keys create --user ${email}`);
   const open = await signIn(server, email, password);
   const find = (filter: string) => findEntries(server, key, filter);

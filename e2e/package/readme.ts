@@ -1,41 +1,21 @@
-import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { PROJECT_ROOT } from "../../lib/server/build";
 
+const read = (file: string): string => readFileSync(path.join(PROJECT_ROOT, file), "utf8");
+
 const section =
-  readFileSync(path.join(PROJECT_ROOT, "README.md"), "utf8")
+  read("README.md")
     .split(/^## /m)
     .find((text) => text.startsWith("Use it on your app\n")) ?? "";
 
-const blocks = [...section.matchAll(/^```(\w+)\n(.+?)^```$/gms)];
-assert.deepEqual(
-  blocks.map(([, language]) => language),
-  ["sql", "sh", "sh", "ts"],
-  `The README's "Use it on your app" has other blocks than those that are run.`,
-);
-const [roles, serverCommands, appCommands, code] = blocks.map(([, , text]) => text);
+/** The commands that install the packages, in the README's "Use it on your app". */
+export const installCommands = section.match(/^npm install .*/gm) ?? [];
 
-/** Names a block's commands in their order, without their comments. */
-function nameCommands(block: string, names: string[]): Record<string, string> {
-  const commands = block
-    .split("\n")
-    .map((line) => line.replace(/(^|\s)#.*/, "").trim())
-    .filter(Boolean);
-  assert.equal(commands.length, names.length, "The README has other commands than those run.");
-  return Object.fromEntries(names.map((name, index) => [name, commands[index]]));
-}
-
-/** The example in the README's "Use it on your app". */
-export const readme = {
-  roles,
-  server: nameCommands(serverCommands, ["init", "install", "setUrl", "user", "attach", "start"]),
-  app: nameCommands(appCommands, ["install", "setUrl"]),
-  code,
-};
-
-/** Puts a real value where a command has an example. */
-export function fillIn(command: string, example: RegExp, value: string): string {
-  assert.match(command, example);
-  return command.replace(example, () => `'${value.replaceAll("'", `'\\''`)}'`);
-}
+/** Every line of TypeScript in that section and in the guide. */
+export const snippetLines = [
+  ...(section + read("docs/guide.md")).matchAll(/^```tsx?\n(.+?)^```$/gms),
+]
+  .flatMap(([, code]) => code.split("\n"))
+  .map((line) => line.trim())
+  .filter((line) => line && !line.startsWith("//"));

@@ -11,12 +11,12 @@ import { PROJECT_ROOT } from "../../lib/server/build";
 import { forgetSettings } from "../support/environment";
 import { check, totals } from "./check";
 import { checkApplication } from "./check-application";
-import { checkClient, checkFreshClone } from "./check-client";
+import { checkClient, checkFreshClone, checkReact } from "./check-client";
+import { checkNextSaas } from "./check-next-saas";
 import { checkProduct } from "./check-product";
 import { checkPromises, checkProof } from "./check-promises";
 import { installApp, startExample, type Example } from "./example";
 import { Project } from "./project";
-import { fillIn, readme } from "./readme";
 
 forgetSettings();
 // `npm run` sets these for the checkout, and they would misdirect or silence the installs.
@@ -31,14 +31,14 @@ async function checkExample(app: Project, trailbook: Project): Promise<void> {
   const database = await openThrowaway();
   try {
     let example: Example;
-    const isUp = await check("README: its SQL and commands attach a table and start", async () => {
+    const isUp = await check("shop: attaches a table and starts, with two roles", async () => {
       example = await startExample(app, trailbook, database.ownerUrl);
     });
     if (!isUp) return;
     await checkPromises(example);
     await checkApplication(example);
     await checkProof(example);
-    await check("README: the server stops, having complained of nothing", example.server.stop);
+    await check("shop: the server stops, having complained of nothing", example.server.stop);
   } finally {
     await trailbook.stopEverything();
     await database.close();
@@ -49,23 +49,25 @@ async function checkExample(app: Project, trailbook: Project): Promise<void> {
 async function fromTarball(top: Project): Promise<void> {
   if (!(await checkClient(top))) return;
   const [app, trailbook] = [top.inside("shop"), top.inside("audit")];
-  const [hasApp, hasServer] = await Promise.all([
-    check("README: the application installs and compiles, without the server", async () => {
+  const [hasReact, hasApp, hasServer] = await Promise.all([
+    checkReact(top),
+    check("shop: the application installs and compiles, without the server", async () => {
       await installApp(app);
       assert.doesNotMatch(await app.run("ls node_modules"), /^(trailbook|next)$/m);
     }),
     check("tarball: packs and installs, without the client package", async () => {
       await top.run(`npm pack "${PROJECT_ROOT}"`);
-      await trailbook.run(readme.server.init);
-      await trailbook.run(readme.server.install);
+      await trailbook.run("npm init --yes");
+      await trailbook.run("npm install ../trailbook-0.1.0.tgz");
       assert.doesNotMatch(await trailbook.run("ls node_modules"), /@trailbook/);
     }),
   ]);
   if (!hasServer) return;
+  const nextSaas = hasReact && checkNextSaas(top.inside("next-saas"));
   await checkProduct("tarball", trailbook);
   // That vault vouches for the embedded database, and would report the shop's as rolled back.
   await rm(path.join(trailbook.folder, ".trailbook"), { recursive: true, force: true });
-  if (hasApp) await checkExample(app, trailbook);
+  await Promise.all([nextSaas, hasApp && checkExample(app, trailbook)]);
 }
 
 async function fromGit(top: Project): Promise<void> {
@@ -75,8 +77,8 @@ async function fromGit(top: Project): Promise<void> {
     async () => {
       const commit = await project.run(`git -C "${PROJECT_ROOT}" rev-parse HEAD`);
       const url = `git+${pathToFileURL(path.resolve(PROJECT_ROOT))}#${commit}`;
-      await project.run(readme.server.init);
-      await project.run(fillIn(readme.server.install, /\S+\.tgz/, url));
+      await project.run("npm init --yes");
+      await project.run(`npm install "${url}"`);
       await project.run(`node -e "require('trailbook/prisma'); import('trailbook/prisma')"`);
     },
   );

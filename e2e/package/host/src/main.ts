@@ -1,4 +1,4 @@
-// Runs the step that is named, and prints its result. The test writes db.ts from the README.
+// Runs the step that is named, and prints its result.
 
 import { db } from "./db.js";
 import * as steps from "./steps.js";
