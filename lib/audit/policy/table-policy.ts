@@ -132,6 +132,10 @@ export function connectPolicies(policies: TablePolicy[], ids: Map<string, number
   const connected = structuredClone(policies);
   const byTable = new Map(connected.map((policy) => [policy.table, policy]));
   for (const policy of connected) {
+    if (policy.audience && !policy.internal)
+      policy.audience = policy.audience.filter(
+        ({ target }) => !byTable.get(target.table)?.internal,
+      );
     const { relations = [], audience = [] } = policy;
     for (const relation of [...relations, ...audience.map(({ target }) => target)]) {
       const target = byTable.get(relation.table);
