@@ -95,10 +95,6 @@ test("a customer sets up, tests and deletes a stream", async ({ page, server }) 
     await expect(ui.main(page)).toContainText(/Our SIEM.*whsec_/);
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
     expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-    await page.screenshot({ path: "/tmp/tok-light.png" }); // SHOT
-    await page.emulateMedia({ colorScheme: "dark" }); // SHOT
-    await page.setViewportSize({ width: 390, height: 1100 }); // SHOT
-    await page.screenshot({ path: "/tmp/tok-dark.png" }); // SHOT
     await ui.button(page, "Send a test").click();
     await expect(ui.main(page)).toContainText("The test arrived.");
     expect(receiver.accepted("test")).toHaveLength(1);

@@ -34,7 +34,9 @@ async function editOrder(page: Page, { email, name, order }: Customer): Promise<
   await expect(ui.title(page)).toHaveText(order);
   await ui.field(page, "Quantity").fill("12");
   await ui.button(page, "Save").click();
-  await expect(ui.main(page)).toContainText(new RegExp(`${name}.*updated.*${name}.*created`));
+  await expect(ui.main(page)).toContainText(
+    new RegExp(`${name} changed quantity.*${name} created`),
+  );
 }
 
 async function readLog(page: Page, { name, order, foreign }: Customer): Promise<void> {
