@@ -23,6 +23,10 @@ export function expectColumnsKept(csv, oldCsv, delimiter = ",") {
   expect(header.slice(0, oldHeader.length)).toEqual(oldHeader);
 }
 
+/** A past state's fields are promised in no order. */
+const inAnyOrder = (key, value) =>
+  key === "fields" ? value.toSorted((a, b) => a.field.localeCompare(b.field)) : value;
+
 export async function expectSameAnswer(api, { address, type, body: oldBody }) {
   const response = await api.get(address);
   const body = await response.text();
@@ -36,7 +40,7 @@ export async function expectSameAnswer(api, { address, type, body: oldBody }) {
       : text
           .trim()
           .split("\n")
-          .map((line) => JSON.parse(line));
+          .map((line) => JSON.parse(line, inAnyOrder));
   expect(read(body)).toMatchObject(like(read(oldBody)));
 }
 

@@ -1,11 +1,7 @@
 import type { Command } from "commander";
 import type { Client } from "pg";
-import {
-  applyConfig,
-  findStaleTables,
-  proposeConfig,
-  type Applied,
-} from "../audit/capture/apply-config";
+import { applyConfig, type Applied } from "../audit/capture/apply-config";
+import { findStaleTables, proposeConfig } from "../audit/capture/propose-config";
 import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-transaction";
 import { checkCapture } from "../audit/capture/check-capture";
 import { countOf } from "../audit/describe/words";

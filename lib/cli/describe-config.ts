@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { countOf } from "../audit/describe/words";
 import { own, type Config, type TableConfig } from "../audit/policy/config";
-import type { Doubt } from "../audit/policy/guess/complete-config";
+import type { Doubt } from "../audit/policy/guess/draft";
 
 const MAX_LISTED = 12;
 

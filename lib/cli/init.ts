@@ -5,7 +5,7 @@ import type { Client } from "pg";
 import { z } from "zod";
 import { createOperator } from "../access/create-operator";
 import { generatePassword } from "../access/passwords";
-import { proposeConfig, readInstallation, type Proposal } from "../audit/capture/apply-config";
+import { proposeConfig, readInstallation, type Proposal } from "../audit/capture/propose-config";
 import { ConfigError, type Config } from "../audit/policy/config";
 import { findReferences } from "../audit/policy/guess/references";
 import { guessTenant } from "../audit/policy/guess/tenant-paths";

@@ -1,6 +1,6 @@
 import type { Client } from "pg";
 import { checkCapture, findTablesWithoutPolicy } from "../audit/capture/check-capture";
-import { findUncovered } from "../audit/capture/apply-config";
+import { findUncovered } from "../audit/capture/propose-config";
 import { findExcessRights } from "../audit/capture/grants";
 import { listAuditedTables } from "../audit/capture/audited-tables";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";

@@ -1,7 +1,7 @@
 // The policies of trailbook.json as the application's tables change under them.
 
 import { describe, expect, test } from "vitest";
-import { findStaleTables, findUncovered, proposeConfig } from "./apply-config";
+import { findStaleTables, findUncovered, proposeConfig } from "./propose-config";
 import { createSaasDatabase } from "./testing/saas/saas-database";
 
 const { owner, writer, config, check, attach, during, follow } = await createSaasDatabase(
@@ -124,6 +124,34 @@ describe("a migration", () => {
       expect(await run(`update book set title = '${index}'`)).toMatchObject([{ log: "operator" }]);
     }
     expect(await check()).toEqual({ faults: [], problems: [] });
+  });
+
+  test("that takes a table away for a while, as a reset does, loses none of its policy", async () => {
+    const { schema, run } = await migrate("drop table book");
+    await follow();
+    await owner.query(
+      `create table ${schema}.book (id int primary key, title text, plain text, shelf_id int not null references ${schema}.shelf)`,
+    );
+    await follow();
+    const entries = await run("insert into book values (1, 'One', 'hush', 1)");
+    expect(entries).toMatchObject([{ log: "1" }]);
+    expect(JSON.stringify(entries)).not.toContain("hush");
+  });
+
+  test("that renames a secret which the file has never seen keeps it secret", async () => {
+    const { schema, run } = await migrate("alter table book add api_key text");
+    await follow();
+    await owner.query(`alter table ${schema}.book rename api_key to extra`);
+    await follow();
+    expect(JSON.stringify(await run("update book set extra = 'hush'"))).toContain("[redacted]");
+  });
+
+  test("that refers to the tenant by another column still gives its key", async () => {
+    await owner.query(
+      `alter table "Company" add unique (name); create table badge (id int primary key, company text not null references "Company" (name))`,
+    );
+    await follow();
+    expect(await write("insert into badge values (1, 'Acme')")).toMatchObject([{ log: "1" }]);
   });
 
   test("that gives a table a way to the tenant has it found", async () => {

@@ -4,7 +4,7 @@ import { childPolicy, choosePolicy, type AttachOptions } from "../policy/choose-
 import { AttachError, describeTable, findTable } from "../policy/describe-table";
 import { oidOf, readTable, type TableFacts } from "../policy/read-table";
 import { secretColumns, type RowTablePolicy } from "../policy/table-policy";
-import { readInstallation } from "./apply-config";
+import { readInstallation } from "./propose-config";
 import { listAuditedTables, type AuditedTable } from "./audited-tables";
 import { findTriggeredTables } from "./table-objects";
 import { removeTable, setPolicy, updateTable } from "./update-table";

@@ -53,13 +53,18 @@ export function typeOf({ config, catalog }: Source, table: CatalogTable): string
 }
 
 /** The column that holds the tenant's key itself, or "". */
-export function tenantColumnOf({ config }: Source, table: CatalogTable): string {
+export function tenantColumnOf({ config, catalog }: Source, table: CatalogTable): string {
   const declared = own(config.tables, table.name) ?? {};
   if (table.name === config.tenant) return (declared.key ?? table.key)[0] ?? "";
   const paths = tenantPathsOf(declared);
   const direct = paths.find((path) => {
     const target = typeof path === "string" && own(referencesOf(declared), path);
-    return target === undefined || (target === config.tenant && paths.length === 1);
+    if (!target || target !== config.tenant) return target === undefined;
+    // A foreign key may go by another of the tenant's columns, such as its slug.
+    const matches = table.foreignKeys.find(
+      (key) => key.target === target && key.columns.join() === path,
+    )?.matches;
+    return paths.length === 1 && (!matches || matches.join() === catalog.get(target)?.key.join());
   });
   return typeof direct === "string" ? direct : "";
 }

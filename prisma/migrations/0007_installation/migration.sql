@@ -5,7 +5,8 @@ create table trailbook_audit.installation (
   operator_organization text collate "C",
   -- For the digests that stand for secret keys.
   key_salt uuid not null default gen_random_uuid(),
-  -- The policies in force, as trailbook.json has them. Null until `init`.
+  -- trailbook.json as it was applied last, and as it is in force for today's tables. Null until `init`.
+  declared json,
   config json,
   -- When the application's tables were last compared with those.
   compared_at timestamptz,

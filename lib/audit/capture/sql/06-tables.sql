@@ -93,6 +93,6 @@ begin
     )
   ) || (
     select jsonb_object_agg(part, trailbook_audit.renamed(policy -> part, renames))
-    from unnest('{tenant,workspace,key,name,name_parts,ignored,soft_delete,link}'::text[]) part
+    from unnest('{tenant,workspace,key,name,name_parts,ignored,soft_delete,link,columns}'::text[]) part
   ));
 end $$;
