@@ -14,7 +14,7 @@ import * as steps from "../support/steps";
 
 // The benchmarks run on the demo's tables, and the rest is made anew.
 const LEFT_OUT =
-  /^(lib\/demo|bench|e2e|dist|test-results|\.(git|next|trailbook))$|(^|\/)generated$|\.tsbuildinfo$/;
+  /^(lib\/demo|bench|e2e|playwright\.config\.ts|examples|dist|test-results|\.(git|next|trailbook))$|(^|\/)generated$|\.tsbuildinfo$/;
 
 async function copyWithoutDemo(folder) {
   await cp(PROJECT_ROOT, folder, {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { applyConfig, readInstallation } from "../audit/capture/apply-config";
+import { applyConfig } from "../audit/capture/apply-config";
+import { readInstallation } from "../audit/capture/propose-config";
 import { readCoverage } from "../audit/coverage/read-coverage";
 import { runtime } from "../db/runtime";
 import { seesCoverage } from "./coverage-access";

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { applyConfig, readInstallation } from "../audit/capture/apply-config";
+import { applyConfig } from "../audit/capture/apply-config";
+import { readInstallation } from "../audit/capture/propose-config";
 import { undo } from "../forms/undo/undo";
 import { readEntry } from "./read-entry";
 import { createBoardApplication } from "./testing/board-application";
