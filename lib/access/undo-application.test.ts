@@ -251,6 +251,14 @@ test("a digest is not restored as a key that is no longer secret", async () => {
   await expect(preview(entry)).rejects.toThrow("key is secret");
 });
 
+test("an entry from before a table got another key is refused", async () => {
+  await writer.query(`insert into "Setting" values ('north', 'k', 'y', 'z')`);
+  const entry = await write(`delete from "Setting" where area = 'k'`);
+  await declare("Setting", { key: ["area"] });
+  await expect(preview(entry)).rejects.toThrow("another key");
+  await declare("Setting", { key: undefined });
+});
+
 test("an entry from before a table was out of audit is refused", async () => {
   await writer.query(`insert into "Setting" values ('north', 'x', 'y', 'z')`);
   const entry = await write(`delete from "Setting" where area = 'x'`);

@@ -21,12 +21,20 @@ function detailsOf(policy: TablePolicy): object {
   const tenant = policy.organization ?? [policy.tenant || [], paths ?? []].flat().join(" or ");
   return {
     resource_type: policy.type,
+    key: policy.key,
     tenant: tenant || null,
     ignored: policy.ignored,
     redacted: secretColumns(policy),
     kept,
     undo: policy.undo ?? false,
   };
+}
+
+/** Earlier entries' ids were of that key, so undo must not look them up by the new one. */
+function formerKeyOf(before: TablePolicy, after: TablePolicy): object {
+  return "key" in before && "key" in after && before.key.join() !== after.key.join()
+    ? { former_key: before.key }
+    : {};
 }
 
 /** Everything but the triggers of new tables, in one transaction, since the policies refer to each other. */
@@ -52,7 +60,10 @@ async function writePolicies(
       audited.policy.fallback &&
       canonicalJson(detailsOf(former)) !== canonicalJson(details)
     )
-      await recordCaptureEvent(owner, "table.policy_changed", { policy: audited.policy, details });
+      await recordCaptureEvent(owner, "table.policy_changed", {
+        policy: audited.policy,
+        details: { ...details, ...formerKeyOf(former, audited.policy) },
+      });
   }
   for (const { id, policy } of findUnwanted(listed, policies)) {
     await recordCaptureEvent(owner, "table.detached", { policy });
