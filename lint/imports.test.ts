@@ -37,7 +37,7 @@ test.each([
   ["a re-export", 'export * from "./merkle";', "lib/audit/integrity/sha256.ts"],
   ["a dynamic import", 'await import("./merkle");', "lib/audit/integrity/sha256.ts"],
   ["several files", 'import "./sealer";', "lib/audit/integrity/sha256.ts"],
-  ["an alias", 'import "@/components/audit/feed/feed";', "components/ui/button.tsx"],
+  ["an alias", 'import "@/lib/access/trail-reader";', "lib/access/viewer.ts"],
 ])("a cycle through %s is refused", async (_, text, file) => {
   expect(await brokenRules(file, text)).toEqual([CYCLE]);
 });

@@ -103,7 +103,7 @@ describe.each([
         "table schema_changed",
       ]);
       expect(await verifyLog(pool, vault, { organizationId })).toMatchObject({
-        checked: 8,
+        checked: 9,
         findings: { named: [] },
       });
       expect((await diagnose(ownerUrl, given, vault)).flatMap(({ problems }) => problems)).toEqual(

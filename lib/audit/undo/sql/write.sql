@@ -71,6 +71,8 @@ begin
     perform trailbook_audit.refuse_undo('This record was not deleted: it moved to another tenant. Move it back in the application.');
   elsif exists (select from trailbook_audit.table_events(policy, policy ->> 'fallback') where action in ('attached', 'dropped') and id > entry_id) then
     perform trailbook_audit.refuse_undo('The table has been replaced or out of audit since, so this entry may not be about its rows.');
+  elsif exists (select from trailbook_audit.table_events(policy, policy ->> 'fallback') where details ? 'former_key' and id > entry_id) then
+    perform trailbook_audit.refuse_undo('The table has had another key since, so this entry''s id may be another row''s.');
   end if;
   perform trailbook_audit.demand_current_capture(policy);
   identity := trailbook_audit.identity_of(policy, entry);
