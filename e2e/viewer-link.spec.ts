@@ -55,7 +55,12 @@ const test = testWithServer(async ({ installation, ownerUrl, start }) => {
 // One worker, and so one server.
 test.describe.configure({ mode: "default" });
 
-test("only a listed origin frames the link, or reads with a token", async ({ page, server }) => {
+test("only a listed origin frames the link, or reads with a token", async ({
+  page,
+  server,
+  browserErrors,
+}) => {
+  browserErrors.allow(/status of 401|frame-ancestors|CORS policy|ERR_FAILED/);
   const { url, token } = await server.tokenFor();
   const statusOf = (bearer) =>
     page.evaluate(
@@ -78,7 +83,8 @@ test("only a listed origin frames the link, or reads with a token", async ({ pag
   expect(await statusOf(token)).toBe("blocked");
 });
 
-test("a link that is cut short says so", async ({ page, server }) => {
+test("a link that is cut short says so", async ({ page, server, browserErrors }) => {
+  browserErrors.allow(/status of 401/);
   await page.goto(`${server.url}/embed`);
   await expect(ui.main(page)).toContainText("This link is not complete");
   await page.goto((await server.tokenFor()).url.slice(0, -1));

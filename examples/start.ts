@@ -35,7 +35,12 @@ function install(): void {
   const folders = [".", "packages/prisma", "packages/react"].map((name) =>
     path.join(PROJECT_ROOT, name),
   );
-  const tarballs = run("npm", ["pack", "--foreground-scripts=false", ...folders]).split("\n");
+  const tarballs = run("npm", [
+    "pack",
+    "--loglevel=error",
+    "--foreground-scripts=false",
+    ...folders,
+  ]).split("\n");
   run("npm", ["install", "--no-save", ...tarballs.map((name) => `./${name}`)]);
 }
 
