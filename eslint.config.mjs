@@ -53,6 +53,11 @@ const ZONES = [
     message: "This package is published by itself.",
   },
   {
+    target: "packages/react",
+    from: ["app", "components"],
+    message: "This package is published by itself.",
+  },
+  {
     target: ["components", ...LAYERS.slice(LAYERS.indexOf("lib/forms")).flat()],
     from: "lib/extensions.ts",
     message: "Only app, lib/cli, lib/server and lib/admin may import the extensions.",

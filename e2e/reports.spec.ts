@@ -84,6 +84,9 @@ test("real answers fit the document", async ({ apiOf, reference: { expectFit } }
     [FACETS, `${FACETS}?facet=field`],
     [STATE, `${STATE}?${record}`],
     [STATE, `${STATE}?${record}&at=2001-01-01`],
+    [`${LIST}/feed`, `${LIST}/feed?zone=Asia/Tokyo`],
+    [`${LIST}/search`, `${LIST}/search?line=type:webhook`],
+    [`${LIST}/search`, `${LIST}/search?line=typo:webhook`],
     ["/api/health"],
     ["/api/openapi.json"],
   ]) {

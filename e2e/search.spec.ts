@@ -26,7 +26,8 @@ test("the keys move through the completions and still edit the line", async ({ p
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
-  await ui.hydrated(bar);
+  // The page asks for new entries from an effect, so by then it listens for keys too.
+  await page.waitForRequest(/\/api\/audit-logs\?/);
   await press("/", "a", "c", "t");
   await expect(options).toHaveText([/^actor:/, /^action:/]);
   await press("ArrowUp", "ArrowDown", "ArrowUp");

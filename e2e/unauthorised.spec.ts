@@ -45,6 +45,7 @@ const test = base.extend({
         "/api/audit-logs",
         `/api/audit-logs/${entryId}`,
         "/api/audit-logs/export",
+        "/api/audit-logs/feed",
         `/api/audit-logs/state?${contact}`,
         "/api/audit-logs/facets?facet=actor",
       ],

@@ -1,4 +1,4 @@
-import { tzOffset } from "@date-fns/tz";
+import { tzOffset } from "@date-fns/tz/tzOffset";
 import { remember } from "./remember";
 
 type Options = Intl.DateTimeFormatOptions;

@@ -10,10 +10,8 @@ const SOURCE = path.join(import.meta.dirname, "package.css");
 
 // Each `:not(#_)` weighs as much as an id. That takes the place of Tailwind's layers, which would
 // lose to any rule of the host's that is in none.
-const SCOPES: Record<string, string> = {
-  base: ".trailbook:not(#_)",
-  utilities: ".trailbook:not(#_):not(#_)",
-};
+const BASE = ".trailbook:not(#_)";
+const SCOPES: Record<string, string> = { base: BASE, utilities: `${BASE}:not(#_)` };
 
 /** A host may have changed the size of a rem. */
 function inPixels(value: string): string {
@@ -28,8 +26,8 @@ function withPrefixes(text: string): string {
 
 function scope(rule: Rule, layer: string): void {
   rule.selectors = rule.selectors.map((selector) => {
-    if (/^(:root|:host|html|\.trailbook)$/.test(selector))
-      return layer === "theme" ? ".trailbook" : `${SCOPES.base}`;
+    if (/^(:root|:host|\.trailbook)$/.test(selector))
+      return layer === "theme" ? ".trailbook" : BASE;
     return `${SCOPES[layer]} ${selector.replace(/(?<!\\)\./g, ".tb-")}`;
   });
 }

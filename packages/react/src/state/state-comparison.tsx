@@ -1,6 +1,6 @@
 "use client";
 
-import { TZDate } from "@date-fns/tz";
+import { tzOffset } from "@date-fns/tz/tzOffset";
 import clsx from "clsx";
 import { useState, type ReactNode } from "react";
 import { valueText } from "../../../../lib/audit/describe/changes";
@@ -23,12 +23,12 @@ export type Moment = { at: string; entry?: string };
 
 type Field = PastState["fields"][number];
 
+/** The last millisecond of the second in which the zone's clocks read `local`. */
 function instantOf(local: string, zone: string): string {
-  // The browser leaves the seconds out when they are zero.
-  const [year = 0, month = 1, day = 1, hour = 0, minute = 0, second = 0] = local
-    .split(/\D/)
-    .map(Number);
-  return new Date(+new TZDate(year, month - 1, day, hour, minute, second, 999, zone)).toISOString();
+  const wall = Date.parse(`${local}Z`);
+  const offsetAt = (instant: number): number => tzOffset(zone, new Date(instant)) * 60_000;
+  // The offset is needed at the instant that is sought, so a first guess finds it.
+  return new Date(wall - offsetAt(wall - offsetAt(wall)) + 999).toISOString();
 }
 
 function textOf(field?: Field): string {

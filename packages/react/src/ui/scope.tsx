@@ -3,7 +3,7 @@
 import { forwardRef, useContext, type ReactNode } from "react";
 import { TrailContext } from "../trail";
 
-/** The package's styles apply only inside this, so each portal needs one too. */
+/** The package's styles apply only inside this, so each dialog's portal needs one too. */
 export const Scope = forwardRef<HTMLDivElement, { children: ReactNode }>(function Scope(
   { children },
   ref,
