@@ -46,7 +46,10 @@ test("signing out ends the session for a copy of its cookie too", async ({
   org,
   signIn,
   sessionOf,
+  browserErrors,
 }) => {
+  // The feed may look for new entries between the sign-out and the next page.
+  browserErrors.allow(/status of 401/);
   await signIn(org.admin.email);
   const copy = await sessionOf(org.admin.email);
   await expect(await copy.get("/api/audit-logs")).toBeOK();

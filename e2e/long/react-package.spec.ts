@@ -124,6 +124,7 @@ for (const version of VERSIONS) {
       await expect(ui.feedRows(page).filter({ hasText: CHANGED })).toContainText(
         /not set.*empty text/,
       );
+      await expect(page.locator("[role=listbox]")).toHaveCSS("display", "none");
       await expectAccessible(page, "feed");
 
       await ui.searchBar(page).fill("typo:order");
@@ -157,7 +158,10 @@ for (const version of VERSIONS) {
       );
       expect(csv).not.toContain("Servers");
       await page.mouse.move(0, 0);
-      await expect(ui.feedRows(page).first()).toContainText("Peter exported the audit log");
+      await server.installation.query(
+        `insert into public."order" values (${version}, 1, 'Pens ${version}')`,
+      );
+      await expect(ui.feedRows(page).first()).toContainText(`created order Pens ${version}`);
       expect(tokens).toHaveLength(1);
       expect(addresses.filter((address) => address.includes(tokens[0].token))).toEqual([]);
     });

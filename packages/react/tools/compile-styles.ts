@@ -8,10 +8,10 @@ import postcss, { type AtRule, type Root, type Rule } from "postcss";
 
 const SOURCE = path.join(import.meta.dirname, "package.css");
 
-// Each `:not(#_)` weighs as much as an id. That takes the place of Tailwind's layers, which would
+// Each `#_` weighs as much as an id. That takes the place of Tailwind's layers, which would
 // lose to any rule of the host's that is in none.
 const BASE = ".trailbook:not(#_)";
-const SCOPES: Record<string, string> = { base: BASE, utilities: `${BASE}:not(#_)` };
+const SCOPES: Record<string, string> = { base: BASE, utilities: ".trailbook:not(#_#_)" };
 
 /** A host may have changed the size of a rem. */
 function inPixels(value: string): string {
@@ -20,7 +20,7 @@ function inPixels(value: string): string {
 
 function withPrefixes(text: string): string {
   return text
-    .replace(/(?<![\w-])--(?!trailbook-)(?=[a-z])/g, "--tb-")
+    .replace(/(?<![\w-])--(?!trailbook-)(?:tw-|color-)?(?=[a-z])/g, "--tb-")
     .replace(/^pulse\b/, "tb-pulse");
 }
 
@@ -41,6 +41,10 @@ function unwrap(layer: AtRule): void {
 
 function confine(root: Root): void {
   root.walkAtRules("layer", unwrap);
+  // A browser that has light-dark() has color-mix() too.
+  root.walkAtRules("supports", (rule) => {
+    if (rule.params.includes("color-mix")) rule.replaceWith(rule.nodes ?? []);
+  });
   root.walkAtRules((rule) => {
     rule.params = withPrefixes(inPixels(rule.params));
   });
@@ -55,12 +59,22 @@ function confine(root: Root): void {
   });
 }
 
+/** Tailwind registers whole families of properties for the sake of one. */
+function dropUnusedProperties(root: Root): void {
+  const declared = new Set<string>();
+  root.walkDecls(({ prop }) => void declared.add(prop));
+  root.walkAtRules("property", (rule) => {
+    if (!declared.has(rule.params) && !rule.toString().includes("initial-value")) rule.remove();
+  });
+}
+
 export async function compileStyles(): Promise<string> {
   const compiled = await postcss([tailwind({ optimize: { minify: true } })]).process(
     await readFile(SOURCE, "utf8"),
     { from: SOURCE },
   );
   const root = postcss.parse(compiled.css);
+  dropUnusedProperties(root);
   confine(root);
   return root.toString();
 }
