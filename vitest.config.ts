@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { defineConfig } from "vitest/config";
+import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config";
 
 const FOLDERS = [
   "app",
@@ -29,7 +29,7 @@ function projectOf(file: string): string {
 
 const escape = (file: string): string => file.replace(/[()[\]]/g, "\\$&");
 
-function project(name: string) {
+function project(name: string): TestProjectInlineConfiguration {
   return {
     resolve: { alias: { "@": import.meta.dirname } },
     test: {
