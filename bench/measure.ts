@@ -13,7 +13,9 @@ export function percentile(values: number[], share: number): number {
 }
 
 export function median(values: number[]): number {
-  return percentile(values, 0.5);
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
 }
 
 export async function millisecondsOf(work: () => PromiseLike<unknown>): Promise<number> {

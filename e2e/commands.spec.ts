@@ -74,20 +74,28 @@ for (const isRunning of [true, false]) {
       expect(status).toBe(0);
     });
 
-    test("doctor fails, naming broken triggers and a table with no policy", async () => {
-      await site.query(
-        `drop trigger trailbook_update on trailbook.contacts;
-         alter table trailbook.teams disable trigger trailbook_delete;
-         create table trailbook.stray (id text)`,
-      );
+    test("doctor fails, naming a table with no policy", async () => {
+      await site.query("create table trailbook.stray (id text)");
       const { status, stdout } = await site.run(["doctor"]);
       await site.query("drop table trailbook.stray");
-      await prepare();
-      expect(stdout).toMatch(/trailbook_update on .*contacts.* is missing/);
-      expect(stdout).toMatch(/trailbook_delete on .*teams.* is disabled/);
       expect(stdout).toMatch(/stray.* has no audit policy/);
       expect(status).toBe(1);
     });
+
+    // A running server may restore them before the doctor looks.
+    if (!isRunning) {
+      test("doctor fails, naming broken triggers", async () => {
+        await site.query(
+          `drop trigger trailbook_update on trailbook.contacts;
+           alter table trailbook.teams disable trigger trailbook_delete`,
+        );
+        const { status, stdout } = await site.run(["doctor"]);
+        await prepare();
+        expect(stdout).toMatch(/trailbook_update on .*contacts.* is missing/);
+        expect(stdout).toMatch(/trailbook_delete on .*teams.* is disabled/);
+        expect(status).toBe(1);
+      });
+    }
 
     if (isRunning) {
       for (const [what, args, message] of [

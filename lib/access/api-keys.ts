@@ -47,5 +47,5 @@ export async function viewerOfKey(
   const status = apiKey.status === "active" && hasLapsed ? "expired" : apiKey.status;
   if (status === "active") return viewer;
   await recordRefusal(viewer, `The key is ${status}`);
-  throw new Refusal(`This API key is ${status}. Create a new one under Settings → API keys.`, 401);
+  throw new Refusal(`This API key is ${status}. Create a new one under Access → API keys.`, 401);
 }

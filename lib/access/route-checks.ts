@@ -88,7 +88,7 @@ export const toSetUpStreams = new RouteCheck<unknown, undefined>(async ({ viewer
   parseParameters(z.object({}), query);
   if (!viewer.token)
     throw new Refusal(
-      "This is for viewer tokens. Your own streams are under Settings → Log Streams.",
+      "This is for viewer tokens. Your own streams are under Audit trail → Log Streams.",
       403,
     );
   return undefined;

@@ -6,7 +6,9 @@ import { Problem } from "../../../packages/react/src/ui/problem";
 export function SealNote({ entryId, seal }: { entryId: string; seal: SealStatus }): ReactNode {
   if (seal.state === "altered")
     return (
-      <Problem>This entry is not as it was sealed. Run a check under Settings → Integrity.</Problem>
+      <Problem>
+        This entry is not as it was sealed. Run a check under Audit trail → Integrity.
+      </Problem>
     );
   return (
     <p className="flex flex-wrap items-center gap-1.5 text-muted [&_svg]:size-4">

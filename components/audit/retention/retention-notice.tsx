@@ -5,7 +5,7 @@ import { Time } from "../../../packages/react/src/ui/time";
 
 export function RetentionNotice({
   next,
-  where = "under Settings → Retention",
+  where = "under Audit trail → Retention",
 }: Pick<Retention, "next"> & { where?: string }): ReactNode {
   if (!next) return null;
   return (

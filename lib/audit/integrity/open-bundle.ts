@@ -32,7 +32,7 @@ async function coveringCheckpoint(
     if (isCurrent && size >= (rows[0]?.size ?? 0)) return { checkpoint, size };
   }
   throw new QueryError(
-    "Some entries are not sealed yet. Try again shortly, or see Settings → Integrity.",
+    "Some entries are not sealed yet. Try again shortly, or see Audit trail → Integrity.",
     429,
   );
 }
