@@ -17,8 +17,8 @@ const DISABLED_FEATURES = [
   ],
 ];
 
-/** Each of these starts servers of its own, or runs one command after another. */
-const LONG = /e2e[\\/](long[\\/].*|upgrade[\\/](commands|imports|demo-tables))\.spec\.ts$/;
+/** These start servers of their own, or sweep every page or reader. */
+const LONG = /e2e[\\/](long|upgrade)[\\/].*\.spec\.ts$/;
 
 export default defineConfig({
   testDir: "e2e",

@@ -25,6 +25,8 @@ const VITEST = {
 const PLAYWRIGHT = {
   args: () => [
     ...[PLAYWRIGHT_CLI, "test", `--project=${isLong ? "long" : "short"}`],
+    // Much of the long specs' time is spent waiting for a timeout or a restart.
+    ...(isLong ? ["--workers=3"] : []),
     "--reporter=list,json",
   ],
   count: ({ stats }) => [stats.expected, stats.unexpected + stats.flaky + stats.skipped],

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { withConnection } from "../lib/db/connect";
-import { startReceiver } from "../lib/audit/streams/testing/receiver";
-import { expect } from "./support/fixtures";
-import { callAction, expectError, listEntries, trySignIn } from "./support/http";
-import { testWithServer } from "./support/own-server";
-import { createStream } from "./support/streams";
-import { startProxy } from "./support/tcp-proxy";
+import { withConnection } from "../../lib/db/connect";
+import { startReceiver } from "../../lib/audit/streams/testing/receiver";
+import { expect } from "../support/fixtures";
+import { callAction, expectError, listEntries, trySignIn } from "../support/http";
+import { testWithServer } from "../support/own-server";
+import { createStream } from "../support/streams";
+import { startProxy } from "../support/tcp-proxy";
 
 const TOKEN = randomUUID();
 const headers = { Authorization: `Bearer ${TOKEN}` };

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
-import { moduleLabel, toLabel, typeLabel } from "../lib/audit/describe/words";
-import { commandsOf } from "../lib/forms/commands";
-import { RESOURCES } from "../lib/admin/registry";
-import { ACCOUNTS, namedOn } from "./support/demo-accounts";
-import { expect, test as base } from "./support/fixtures";
-import { callAction, parseCsv, readPage } from "./support/http";
-import { Installation } from "./support/installation";
-import * as ui from "./support/steps";
+import { moduleLabel, toLabel, typeLabel } from "../../lib/audit/describe/words";
+import { commandsOf } from "../../lib/forms/commands";
+import { RESOURCES } from "../../lib/admin/registry";
+import { ACCOUNTS, namedOn } from "../support/demo-accounts";
+import { expect, test as base } from "../support/fixtures";
+import { callAction, parseCsv, readPage } from "../support/http";
+import { Installation } from "../support/installation";
+import * as ui from "../support/steps";
 
 const OPERATOR = "olga@example.com";
 

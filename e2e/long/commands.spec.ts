@@ -1,10 +1,10 @@
-import { verifyPassword } from "../lib/access/passwords";
-import { withConnection } from "../lib/db/connect";
-import { prepareDatabase } from "../lib/db/prepare-database";
-import { expect, test } from "./support/fixtures";
-import { listEntries, trySignIn } from "./support/http";
-import { Installation } from "./support/installation";
-import { EXTENSIONS } from "../lib/extensions";
+import { verifyPassword } from "../../lib/access/passwords";
+import { withConnection } from "../../lib/db/connect";
+import { prepareDatabase } from "../../lib/db/prepare-database";
+import { expect, test } from "../support/fixtures";
+import { listEntries, trySignIn } from "../support/http";
+import { Installation } from "../support/installation";
+import { EXTENSIONS } from "../../lib/extensions";
 
 const ADMIN = "first@example.com";
 

@@ -1,8 +1,8 @@
-import { RESOURCES } from "../lib/admin/registry";
-import { expect, test } from "./support/fixtures";
-import { listEntries } from "./support/http";
-import { PASSWORD } from "./support/organization";
-import * as ui from "./support/steps";
+import { RESOURCES } from "../../lib/admin/registry";
+import { expect, test } from "../support/fixtures";
+import { listEntries } from "../support/http";
+import { PASSWORD } from "../support/organization";
+import * as ui from "../support/steps";
 
 // The demo sends nothing anywhere, so it has no stream to open.
 const SEEDED = RESOURCES.filter(({ onePer, path }) => !onePer && path !== "log-streams");

@@ -1,10 +1,10 @@
 import path from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { expect } from "./support/fixtures";
-import { callAction, listEntries, readPage } from "./support/http";
-import { PASSWORD } from "./support/organization";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
+import { expect } from "../support/fixtures";
+import { callAction, listEntries, readPage } from "../support/http";
+import { PASSWORD } from "../support/organization";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
 
 const [OPERATOR, ADMIN] = ["olga@example.com", "bo@example.com"];
 const STAPLERS = "Database role trailbook created order Staplers";

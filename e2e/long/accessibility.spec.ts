@@ -1,6 +1,6 @@
 import AxeBuilder from "@axe-core/playwright";
-import { expect, test } from "./support/fixtures";
-import { SCREENS } from "./support/screens";
+import { expect, test } from "../support/fixtures";
+import { SCREENS } from "../support/screens";
 
 const PHONE = { width: 390, height: 844 };
 

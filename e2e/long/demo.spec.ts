@@ -1,10 +1,10 @@
-import { prepareDatabase } from "../lib/db/prepare-database";
-import { ensureDemo } from "../lib/demo/seed/ensure-demo";
-import { expect, test } from "./support/fixtures";
-import { listEntries, trySignIn } from "./support/http";
-import { Installation } from "./support/installation";
-import { PASSWORD } from "./support/organization";
-import { EXTENSIONS } from "../lib/extensions";
+import { prepareDatabase } from "../../lib/db/prepare-database";
+import { ensureDemo } from "../../lib/demo/seed/ensure-demo";
+import { expect, test } from "../support/fixtures";
+import { listEntries, trySignIn } from "../support/http";
+import { Installation } from "../support/installation";
+import { PASSWORD } from "../support/organization";
+import { EXTENSIONS } from "../../lib/extensions";
 
 const ADMIN = "admin@acme.example";
 

@@ -1,11 +1,11 @@
 import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { expect } from "./support/fixtures";
-import { readPage } from "./support/http";
-import { PASSWORD } from "./support/organization";
-import { testWithServer } from "./support/own-server";
-import * as ui from "./support/steps";
+import { expect } from "../support/fixtures";
+import { readPage } from "../support/http";
+import { PASSWORD } from "../support/organization";
+import { testWithServer } from "../support/own-server";
+import * as ui from "../support/steps";
 
 const [OPERATOR, ADMIN] = ["olga@example.com", "bo@example.com"];
 const EDIT =
