@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import path from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { startReceiver } from "../../lib/audit/streams/testing/receiver";
-import { Trailbook } from "../packages/prisma/src";
+import { Trailbook } from "../../packages/prisma/src";
 import { expect } from "../support/fixtures";
 import { testWithServer } from "../support/own-server";
 import * as ui from "../support/steps";

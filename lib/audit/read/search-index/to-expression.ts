@@ -1,5 +1,5 @@
 // Translates a filter into a query on the index. It must agree with ../filter/where.ts, which
-// parity.test.ts checks.
+// parity.long.test.ts checks.
 
 import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
