@@ -68,6 +68,9 @@ const test = testWithServer(async ({ installation, ownerUrl, start, defer }) => 
 });
 
 // One worker, and so one server.
+// The page may be asking for a token as its test ends.
+test.afterEach(({ page }) => page.unrouteAll({ behavior: "ignoreErrors" }));
+
 test.describe.configure({ mode: "default" });
 
 async function expectAccessible(page, name) {

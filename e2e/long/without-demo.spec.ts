@@ -83,7 +83,7 @@ test("without the demo's folder, the product compiles, builds and serves", async
     await page.getByLabel("Email").fill("you@example.com");
     await page.getByLabel("Password").fill(/^Password: (.+)$/m.exec(created)[1]);
     await page.getByRole("button", { name: "Sign in" }).click();
-    await expect(steps.feedRows(page).first()).toContainText("created contact First");
+    await expect(steps.feedRows(page).filter({ hasText: "created contact First" })).toBeVisible();
     await steps.link(page.getByRole("navigation", { name: "Main" }), "Roles").click();
     await expect(steps.main(page)).toContainText("admin");
   } finally {

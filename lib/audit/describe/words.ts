@@ -21,7 +21,7 @@ export function toLabel(identifier: string): string {
   return capitalize(toWords(identifier));
 }
 
-/** `settings.chatbot.hours` becomes "chatbot hours settings". */
+/** `settings.shop.hours` becomes "shop hours settings". */
 export const typeWords = remember((resourceType): string => {
   const settings = /^settings\.(.+)/.exec(resourceType)?.[1];
   return settings ? `${toWords(settings)} settings` : toWords(resourceType);

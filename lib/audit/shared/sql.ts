@@ -50,7 +50,7 @@ export function lowerCase(text: Sql): Sql {
   return sql`lower((${text}) collate "und-x-icu")`;
 }
 
-/** `settings` covers `settings.chatbot`, and `hours` covers `hours.monday.open`. */
+/** `settings` covers `settings.shop`, and `hours` covers `hours.monday.open`. */
 export function isUnder(expression: Sql, path: string): Sql {
   return sql`starts_with(${expression} || '.', ${`${path}.`})`;
 }
