@@ -67,10 +67,10 @@ const test = testWithServer(async ({ installation, ownerUrl, start, defer }) => 
   return { ...server, origins, tarball, key: await run(`keys create --user ${OPERATOR}`) };
 });
 
-// One worker, and so one server.
 // The page may be asking for a token as its test ends.
 test.afterEach(({ page }) => page.unrouteAll({ behavior: "ignoreErrors" }));
 
+// One worker, and so one server.
 test.describe.configure({ mode: "default" });
 
 async function expectAccessible(page, name) {
