@@ -41,7 +41,7 @@ export function CustomerStreams({ token }: { token: string }): ReactNode {
       const { signing_secret: secret } = await call<CustomerStream>(...request);
       setOutcome({
         note: secret
-          ? `${done} Copy its signing secret, which is shown only once: ${secret}`
+          ? `${done} Copy the stream's signing secret, which is shown only once: ${secret}`
           : done,
       });
       await load();
@@ -67,7 +67,30 @@ export function CustomerStreams({ token }: { token: string }): ReactNode {
               <p className={stream.last_error ? "text-problem" : "text-muted"}>
                 {statusOf(stream)}
               </p>
+              {stream.last_shortened_id && (
+                <p className="text-muted">
+                  The entry {stream.last_shortened_id} was too large, and went without its values.
+                </p>
+              )}
             </div>
+            {stream.status === "paused" && (
+              <Button
+                disabled={outcome.isBusy}
+                onClick={() => change("The stream goes on.", "POST", `/${stream.id}/resume`)}
+              >
+                Resume
+              </Button>
+            )}
+            {stream.kind === "webhook" && (
+              <Button
+                disabled={outcome.isBusy}
+                onClick={() =>
+                  change("The old secret signs too for 24 hours.", "POST", `/${stream.id}/rotate`)
+                }
+              >
+                Rotate secret
+              </Button>
+            )}
             <Button
               disabled={outcome.isBusy}
               onClick={() => change("The test arrived.", "POST", `/${stream.id}/test`)}

@@ -27,6 +27,16 @@ export function expectColumnsKept(csv, oldCsv, delimiter = ",") {
 const inAnyOrder = (key, value) =>
   key === "fields" ? value.toSorted((a, b) => a.field.localeCompare(b.field)) : value;
 
+/** Release 1 put a display name and a region's name where OCSF wants a login and a code. */
+function withoutMisplaced(event) {
+  delete event.user?.name;
+  delete event.src_endpoint?.location?.region;
+  delete event.actor.user.name;
+  if (Object.keys(event.actor.user).length === 0) delete event.actor.user;
+  if (Object.keys(event.actor).length === 0) delete event.actor;
+  return event;
+}
+
 export async function expectSameAnswer(api, { address, type, body: oldBody }) {
   const response = await api.get(address);
   const body = await response.text();
@@ -41,7 +51,10 @@ export async function expectSameAnswer(api, { address, type, body: oldBody }) {
           .trim()
           .split("\n")
           .map((line) => JSON.parse(line, inAnyOrder));
-  expect(read(body)).toMatchObject(like(read(oldBody)));
+  const promised = address.includes("format=ocsf")
+    ? read(oldBody).map(withoutMisplaced)
+    : read(oldBody);
+  expect(read(body)).toMatchObject(like(promised));
 }
 
 /** Each operation, parameter, allowed value and status of an OpenAPI document, as a line of text. */

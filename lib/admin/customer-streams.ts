@@ -2,13 +2,14 @@
 // viewer's name, which confines its queries to their tenant.
 
 import { z } from "zod";
+import { withIntent } from "../../packages/prisma/src/context";
 import { Refusal } from "../access/refusal";
 import type { Viewer } from "../access/viewer";
 import { readLog } from "../audit/integrity/log-head";
-import { newSigningSecret } from "../audit/streams/messages";
+import { DESTINATIONS, destinationOf } from "../audit/streams/destinations";
 import type { LogStream } from "../db/generated/client";
 import { db, inTransaction, runtime } from "../db/runtime";
-import { checkAddress, protectCredential, sendTest } from "./log-streams";
+import { checkAddress, protectCredential, rotateSecret, sendTest, tryNow } from "./stream-settings";
 
 const MAX_STREAMS = 5;
 
@@ -20,7 +21,8 @@ const text = (max: number): z.ZodString =>
     .max(max, `is longer than ${max} characters`)
     .refine((value) => value.isWellFormed() && !value.includes("\0"), "cannot be stored");
 
-const kind = z.enum(["webhook", "splunk"], "must be webhook or splunk");
+const KINDS = Object.keys(DESTINATIONS);
+const kind = z.enum(KINDS, `must be ${KINDS.join(" or ")}`);
 const format = z.enum(["json", "ocsf"], "must be json or ocsf");
 
 export const newStreamSchema = z.strictObject({
@@ -43,25 +45,33 @@ export const streamSchema = z.object({
   url: z.string(),
   kind: z.string(),
   format: z.string(),
+  status: z.string().describe("active, or paused"),
   delivered_at: z.iso.datetime().nullable(),
   last_error: z.string().nullable(),
+  last_shortened_id: z
+    .uuid()
+    .nullable()
+    .describe("The last entry that was too large for the receiver, and went without its values"),
   signing_secret: z
     .string()
     .optional()
-    .describe("Shown once, for a new webhook that was given none"),
+    .describe("Shown once, for a new webhook that was given none, and after a rotation"),
 });
 
 export type CustomerStream = z.infer<typeof streamSchema>;
 
-function show({ id, name, url, kind, format, deliveredAt, lastError }: LogStream): CustomerStream {
+function show(row: LogStream): CustomerStream {
+  const { id, name, url, kind, format, status, deliveredAt, lastError, lastShortenedId } = row;
   return {
     id,
     name,
     url,
     kind,
     format,
+    status,
     delivered_at: deliveredAt?.toISOString() ?? null,
     last_error: lastError,
+    last_shortened_id: lastShortenedId,
   };
 }
 
@@ -84,7 +94,7 @@ export async function createStream(
   }: z.output<typeof newStreamSchema>,
 ): Promise<CustomerStream> {
   checkAddress(url);
-  const generated = kind === "webhook" && !given ? newSigningSecret() : undefined;
+  const generated = given ? undefined : destinationOf(kind).newSecret?.();
   const credential = protectCredential({ kind, url }, given ?? generated ?? "");
   const { epoch, size: position } = await readLog(runtime().pool, organizationId);
   const row = await inTransaction(async (tx) => {
@@ -118,6 +128,19 @@ export async function deleteStream(id: string): Promise<CustomerStream> {
   const row = await findStream(id);
   await db.logStream.deleteMany({ where: { id } });
   return show(row);
+}
+
+export async function resumeStream(id: string): Promise<CustomerStream> {
+  await findStream(id);
+  const data = { status: "active", lastError: null, ...tryNow() };
+  return show(
+    await withIntent({ action: "resumed" }, () => db.logStream.update({ where: { id }, data })),
+  );
+}
+
+export async function rotateStream(id: string): Promise<CustomerStream> {
+  const { secret, data } = rotateSecret(await findStream(id));
+  return { ...show(await db.logStream.update({ where: { id }, data })), signing_secret: secret };
 }
 
 export async function testStream(id: string): Promise<CustomerStream> {

@@ -1,68 +1,47 @@
 import { RadioTower } from "lucide-react";
 import { z } from "zod";
 import { demandOversight } from "../access/log-access";
-import { consume } from "../access/rate-limit";
 import { Refusal } from "../access/refusal";
+import { demandOwnIdentity, type Viewer } from "../access/viewer";
 import { countOf } from "../audit/describe/words";
 import { readLog } from "../audit/integrity/log-head";
-import { encryptCredential } from "../audit/streams/credentials";
-import { destinationFault, literalAddress } from "../audit/streams/destination-rule";
-import { credentialFault, newSigningSecret } from "../audit/streams/messages";
-import { send } from "../audit/streams/send";
+import { DESTINATIONS, destinationOf } from "../audit/streams/destinations";
 import { parseStreamFilter } from "../audit/streams/stream-filter";
 import type { Transaction } from "../db/client";
-import type { LogStream } from "../db/generated/client";
 import { runtime } from "../db/runtime";
-import { change, transition } from "../forms/commands";
+import { change } from "../forms/commands";
 import { select, status, toggle } from "../forms/fields/choices";
 import { filledOrNull } from "../forms/fields/field";
+import { reference } from "../forms/fields/relations";
 import { endDate, longText, secret, text, url } from "../forms/fields/text";
-import { defineResource, type Values } from "../forms/resource";
+import type { Reveal } from "../forms/form";
+import { defineResource } from "../forms/resource";
+import {
+  checkAddress,
+  protectCredential,
+  replaceCredential,
+  rotateSecret,
+  sendTest,
+  tryNow,
+} from "./stream-settings";
 
-const TESTS = { max: 20, windowMinutes: 1 };
 const shown = { editable: "never" } as const;
-const tryNow = (): Values => ({ failures: 0, nextAttemptAt: new Date() });
+const RECEIVERS = Object.entries(DESTINATIONS).map(([kind, { label }]) => [kind, label]);
+
+/** A stream reads the whole trail on its owner's behalf, and goes on after an impersonation ends. */
+function demandOwnership(viewer: Viewer): void {
+  demandOversight(viewer);
+  demandOwnIdentity(viewer);
+}
+
+function revealSecret(value: string): Reveal {
+  return { title: "Signing secret", note: "The receiver checks each message with it.", value };
+}
 
 async function checkFilter(tx: Transaction, line: string | null): Promise<void> {
   const workspaces = line ? await tx.workspace.findMany({ select: { id: true, name: true } }) : [];
   const parsed = parseStreamFilter(line, workspaces);
   if ("fault" in parsed) throw Refusal.ofField("filter", parsed.fault);
-}
-
-/** Only what can be told without asking DNS. A name is checked on every delivery, as it can change. */
-export function checkAddress(address: string): void {
-  const url = new URL(address);
-  const { streamRanges } = runtime().options;
-  const literal = literalAddress(url);
-  const plainText =
-    url.protocol === "http:" && streamRanges.length === 0
-      ? "The address must start with https://."
-      : undefined;
-  const fault = literal ? destinationFault(url, [literal], streamRanges) : plainText;
-  if (fault) throw Refusal.ofField("url", fault);
-}
-
-export function protectCredential(
-  { kind, url }: { kind: string; url: string },
-  credential: string,
-): string {
-  const fault = credentialFault(kind, credential);
-  if (fault) throw Refusal.ofField("credential", fault);
-  return encryptCredential(runtime().secret, credential, url);
-}
-
-export async function sendTest(row: LogStream): Promise<void> {
-  if (!(await consume({ ...TESTS, key: ["stream test", row.organizationId] })))
-    throw new Refusal("Too many tests. Wait a minute.", 429);
-  const settings = {
-    secret: runtime().secret,
-    allowedRanges: runtime().options.streamRanges,
-  };
-  await send(settings, row, { test: `Sent at ${new Date().toISOString()}` }).catch(
-    (error: Error) => {
-      throw new Refusal(error.message);
-    },
-  );
 }
 
 export const logStreams = defineResource({
@@ -83,11 +62,17 @@ export const logStreams = defineResource({
       read: (at) => (at ? `${(at as Date).toISOString().slice(0, 19).replace("T", " ")} UTC` : ""),
     },
     lastError: text("Last error", shown),
-    kind: select(
-      "Receiver",
-      { webhook: "Standard Webhooks", splunk: "Splunk HTTP Event Collector" },
-      { editable: "when new" },
-    ),
+    lastShortenedId: text("Last shortened entry", {
+      ...shown,
+      hint: "An entry that is too large for the receiver is sent without its values.",
+    }),
+    ownerId: reference("Owner", "User", {
+      ...shown,
+      hint: "The stream is paused if they can no longer manage streams or read the whole trail.",
+    }),
+    kind: select("Receiver", Object.fromEntries(RECEIVERS) as Record<string, string>, {
+      editable: "when new",
+    }),
     url: url("URL", { required: true }),
     credential: secret("Credential", {
       hint: "Splunk's token, or a signing secret. A new webhook is given one if you leave it empty.",
@@ -109,10 +94,9 @@ export const logStreams = defineResource({
       position: waiting > 0 ? `${countOf(waiting, "entry", "entries")} behind` : "Up to date",
     };
   },
-  // A stream reads the whole trail on its maker's behalf.
-  guard: async ({ viewer }) => demandOversight(viewer),
+  guard: async ({ viewer }) => demandOwnership(viewer),
   async onCreate(data, viewer, tx) {
-    demandOversight(viewer);
+    demandOwnership(viewer);
     const stream = data as {
       kind: string;
       url: string;
@@ -121,31 +105,33 @@ export const logStreams = defineResource({
     };
     checkAddress(stream.url);
     await checkFilter(tx, stream.filter);
-    const generated =
-      stream.kind === "webhook" && !stream.credential ? newSigningSecret() : undefined;
+    const generated = stream.credential ? undefined : destinationOf(stream.kind).newSecret?.();
     const { epoch, size } = await readLog(runtime().pool, viewer.actor.organizationId);
     return {
       data: {
         credential: protectCredential(stream, stream.credential ?? generated ?? ""),
         epoch,
         position: size,
+        ownerId: viewer.userId,
       },
-      reveal: generated
-        ? {
-            title: "Signing secret",
-            note: "The receiver checks each message with it.",
-            value: generated,
-          }
-        : undefined,
+      reveal: generated ? revealSecret(generated) : undefined,
     };
   },
-  async onUpdate(data, row, tx) {
+  async onUpdate(data, row, tx, viewer) {
     const stream = { ...row, ...(data as Partial<typeof row>) };
     checkAddress(stream.url);
     await checkFilter(tx, stream.filter);
+    const isMoved = stream.url !== row.url;
+    const isNewMessage = isMoved || stream.filter !== row.filter || stream.format !== row.format;
+    const changes = {
+      ...tryNow(),
+      ...(isNewMessage && { generation: { increment: 1 }, maxBytes: null }),
+      // Whoever chooses where the entries go answers for them.
+      ...(isMoved && row.ownerId && { ownerId: viewer.userId }),
+    };
     if ("credential" in data)
-      return { ...tryNow(), credential: protectCredential(stream, String(data.credential ?? "")) };
-    if (new URL(stream.url).origin === new URL(row.url).origin) return tryNow();
+      return { ...changes, ...replaceCredential(row, String(data.credential ?? ""), stream.url) };
+    if (new URL(stream.url).origin === new URL(row.url).origin) return changes;
     throw Refusal.ofField(
       "credential",
       "Enter it again for the new address, so that it is not handed to someone else.",
@@ -157,17 +143,45 @@ export const logStreams = defineResource({
       description: "It sends one test message now, and no entry.",
       run: ({ row }) => sendTest(row),
     },
-    pause: transition({
+    pause: {
       label: "Pause",
       description: "Entries wait, and follow when it is resumed.",
-      from: ["active"],
-      to: "paused",
-    }),
+      applies: (row) => row.status === "active",
+      run: (call) => change(call, { action: "paused" }, { status: "paused", lastError: null }),
+    },
     resume: {
       label: "Resume",
       description: "It goes on from where it stopped.",
-      applies: (row) => row.status === "paused",
-      run: (call) => change(call, { action: "resumed" }, { status: "active", ...tryNow() }),
+      applies: (row) => row.status === "paused" && (row.isCustomers || row.ownerId !== null),
+      run: (call) =>
+        change(call, { action: "resumed" }, { status: "active", lastError: null, ...tryNow() }),
+    },
+    takeOver: {
+      label: "Take over",
+      description:
+        "It runs on your behalf, from where it stopped. Check first that its URL is one that you trust.",
+      applies: (row, viewer) => !row.isCustomers && row.ownerId !== viewer.userId,
+      run: (call) =>
+        change(
+          call,
+          { action: "reassigned" },
+          {
+            ownerId: call.viewer.userId,
+            generation: { increment: 1 },
+            ...(!call.row.ownerId && { status: "active", lastError: null, ...tryNow() }),
+          },
+        ),
+    },
+    rotate: {
+      label: "Rotate secret",
+      description:
+        "It gets a new signing secret. For 24 hours, the old one signs each message too.",
+      applies: (row) => destinationOf(row.kind).newSecret !== undefined,
+      async run(call) {
+        const { secret, data } = rotateSecret(call.row);
+        await change(call, {}, data);
+        return { reveal: revealSecret(secret) };
+      },
     },
     replay: {
       label: "Replay",

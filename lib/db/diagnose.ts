@@ -65,12 +65,20 @@ async function sealerProblems(owner: Client, vault: Vault): Promise<string[]> {
 }
 
 async function streamProblems(owner: Client): Promise<string[]> {
-  const { rows } = await owner.query<{ name: string; failures: number; last_error: string }>(
-    "select name, failures, last_error from trailbook.log_streams where status = 'active' and failures > 0 order by name",
+  const { rows } = await owner.query<{
+    name: string;
+    status: string;
+    failures: number;
+    last_error: string;
+  }>(
+    // A pause by hand clears the error. A customer's paused stream is theirs to resume.
+    `select name, status, failures, last_error from trailbook.log_streams
+     where case status when 'active' then failures > 0 else last_error is not null and not is_customers end
+     order by name`,
   );
   return rows.map(
-    ({ name, failures, last_error }) =>
-      `The stream ${name} has failed ${failures} times running. ${last_error}`,
+    ({ name, status, failures, last_error }) =>
+      `The stream ${name} ${status === "active" ? `has failed ${failures} times running` : "is paused"}. ${last_error}`,
   );
 }
 

@@ -73,8 +73,13 @@ export const policies = {
     type: "log_stream",
     module: "security.streams",
     name: "name",
+    references: { ownerId: "User" },
     secret: ["credential"],
     ignored: [
+      "retiredSecrets",
+      "pending",
+      "maxBytes",
+      "lastShortenedId",
       "epoch",
       "position",
       "generation",

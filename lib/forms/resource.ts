@@ -91,7 +91,7 @@ interface Declaration<Model extends ModelName, Name extends string, Stored> {
     tx: Transaction,
   ): Promise<{ data: Values; reveal?: Reveal }>;
   /** Data to store besides the form's. */
-  onUpdate?(data: Values, row: Stored, tx: Transaction): Values | Promise<Values>;
+  onUpdate?(data: Values, row: Stored, tx: Transaction, viewer: Viewer): Values | Promise<Values>;
   /** Values to show in place of the stored ones, such as a lag for a position. */
   present?(row: Stored): Promise<Values>;
 }

@@ -70,7 +70,7 @@ export async function updateRow(
   const data = parseValues(resource.fields, values, false);
   await delegateOf(resource.model, tx).update({
     where: { [resource.onePer ?? "id"]: row.id },
-    data: { ...data, ...(await resource.onUpdate?.(data, row, tx)) },
+    data: { ...data, ...(await resource.onUpdate?.(data, row, tx, viewer)) },
   });
 }
 

@@ -4,6 +4,7 @@ import { expireInvitesAndKeys } from "../access/housekeeping";
 import { endLapsedImpersonations } from "../access/impersonation";
 import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
+import { ownerFault } from "../access/stream-owner";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
 import { indexByClock } from "../audit/read/results/index-by-clock";
 import { StreamDispatcher } from "../audit/streams/dispatcher";
@@ -44,7 +45,13 @@ export async function runJobs(
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
   const indexAllTenants = (): Promise<void> => indexByClock(owner, stop);
   const { pool, secret, options } = runtime();
-  const streams = new StreamDispatcher({ pool, secret, allowedRanges: options.streamRanges, stop });
+  const streams = new StreamDispatcher({
+    pool,
+    secret,
+    allowedRanges: options.streamRanges,
+    ownerFault,
+    stop,
+  });
   const deliverStreams = (): Promise<void> => streams.dispatch();
   await Promise.all([
     repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),

@@ -170,6 +170,20 @@ export const ROUTES: Route[] = [
     returns: { json: "Stream" },
   },
   {
+    id: "resumeStream",
+    method: "post",
+    path: "/api/audit-logs/streams/{id}/resume",
+    summary: "For viewer tokens: resume a stream that its receiver stopped",
+    returns: { json: "Stream" },
+  },
+  {
+    id: "rotateStream",
+    method: "post",
+    path: "/api/audit-logs/streams/{id}/rotate",
+    summary: "For viewer tokens: a new signing secret; the old one signs too for 24 hours",
+    returns: { json: "Stream" },
+  },
+  {
     id: "cleanUp",
     method: "post",
     path: "/api/audit-logs/cleanup",

@@ -29,7 +29,7 @@ test.each([
       severity_id: 1,
       time: Date.parse("2026-12-18T09:14:03.512Z"),
       metadata: { version: "1.8.0", product: { name: "Trailbook" } },
-      [subject]: { name: expect.any(String) },
+      [subject]: subject === "service" ? { name: "Trailbook" } : { uid: "t1" },
     });
   },
 );
@@ -60,4 +60,65 @@ test("what is unknown is left out, never null", () => {
     workspace_id: null,
   });
   expect(JSON.stringify(bare)).not.toContain("null");
+});
+
+const from = (origin) => ocsf({ metadata: { ...sampleEntry().metadata, ...origin } });
+
+test("a user's name is what they sign in with, and their display name has its own place", () => {
+  const ada = {
+    uid: "u1",
+    name: "ada@acme.example",
+    display_name: "Ada",
+    email_addr: "ada@acme.example",
+  };
+  const account = { resource_type: "user", resource_name: "Ada" };
+  const login = ocsf({ ...account, action: "login", resource_id: "u1" });
+  expect([login.actor.user, login.user]).toEqual([ada, ada]);
+  expect(ocsf({ ...account, resource_id: "u9" }).user).toEqual({ uid: "u9", display_name: "Ada" });
+});
+
+test.each(["jörg@müller.de", "ada@localhost", "a b@acme.example", "a@x.de, b@x.de", "[erased]"])(
+  "the email %s is unmapped",
+  (user_email) => {
+    const { actor, unmapped } = ocsf({ user_email });
+    expect([actor.user.email_addr, unmapped.user_email]).toEqual([undefined, user_email]);
+  },
+);
+
+test.each([
+  ["system", "Scheduler", { app_name: "Scheduler" }, undefined],
+  ["database", "clerk", { user: { name: "clerk" } }, undefined],
+  ["database", "[erased]", undefined, "[erased]"],
+  ["external", "Ada L", undefined, "Ada L"],
+  ["unknown", null, undefined, undefined],
+])("the %s actor %s, with no id, is %j", (actor_type, user_name, actor, unmapped) => {
+  const metadata = { ...sampleEntry().metadata, session_id: null };
+  const event = ocsf({ actor_type, user_name, user_id: null, user_email: null, metadata });
+  expect([event.actor, event.unmapped.user_name]).toEqual([actor, unmapped]);
+});
+
+test.each([
+  "192.0.2.1, 192.0.2.2",
+  "192.0.2.1:80",
+  "unknown",
+  "0000:0000:0000:0000:0000:ffff:192.168.100.200",
+])("the address %s is unmapped, with its place", (ip) => {
+  expect(from({ ip }).src_endpoint).toBeUndefined();
+  expect(from({ ip }).unmapped).toMatchObject({
+    ip,
+    country: "DE",
+    region: "Bavaria",
+    city: "Munich",
+  });
+});
+
+test.each([
+  ["DE", "Bavaria", { country: "DE" }, ["region"]],
+  ["DE", "BY", { country: "DE", region: "DE-BY" }, []],
+  [null, "DE-BY", { region: "DE-BY" }, []],
+  ["Germany", "BY", undefined, ["country", "region"]],
+])("%s and %s are the location %j", (country, region, location, rest) => {
+  const { src_endpoint, unmapped } = from({ country, region, city: null });
+  expect(src_endpoint).toEqual({ ip: "192.0.2.1", location });
+  expect(["country", "region"].filter((name) => name in unmapped)).toEqual(rest);
 });

@@ -1,8 +1,9 @@
 // OCSF 1.8, category 3 (Identity & Access Management).
 
-import { actorName, recordName } from "../describe/summary";
+import { recordName } from "../describe/summary";
 import { toLabel } from "../describe/words";
 import type { Entry } from "../entry";
+import { actorOf, endpointOf, type User } from "./ocsf-origin";
 
 const CATEGORY = { category_uid: 3, category_name: "Identity & Access Management" };
 const OTHER = 99;
@@ -38,13 +39,21 @@ const ENTITY_CHANGES = new Map<string, Activity>([
   ["deleted", [4, "Delete"]],
 ]);
 
-function classify(entry: Entry): {
+/** The user that an entry is about. More is known of one who is also its actor. */
+function accountOf({ resource_id, resource_name }: Entry, actor?: User): User {
+  const display_name = resource_name || undefined;
+  return { ...(actor?.uid === resource_id && actor), uid: resource_id, display_name };
+}
+
+function classify(
+  entry: Entry,
+  actor?: User,
+): {
   class_uid: number;
   class_name: string;
   activity?: Activity;
   attributes: object;
 } {
-  const target = { uid: entry.resource_id, name: recordName(entry) };
   const isAccount = entry.resource_type === "user";
   if (isAccount && AUTHENTICATIONS.has(entry.action)) {
     const service = {
@@ -57,7 +66,7 @@ function classify(entry: Entry): {
       class_uid: 3002,
       class_name: "Authentication",
       activity: AUTHENTICATIONS.get(entry.action),
-      attributes: { user: target, service },
+      attributes: { user: accountOf(entry, actor), service },
     };
   }
   if (isAccount)
@@ -65,30 +74,24 @@ function classify(entry: Entry): {
       class_uid: 3001,
       class_name: "Account Change",
       activity: ACCOUNT_CHANGES.get(entry.action),
-      attributes: { user: target },
+      attributes: { user: accountOf(entry, actor) },
     };
   return {
     class_uid: 3004,
     class_name: "Entity Management",
     activity: ENTITY_CHANGES.get(entry.action) ?? ENTITY_CHANGES.get(entry.operation ?? ""),
     attributes: {
-      entity: { ...target, type: entry.resource_type },
+      entity: { uid: entry.resource_id, name: recordName(entry), type: entry.resource_type },
       comment: entry.reason ?? undefined,
     },
   };
 }
 
-function endpointOf({ ip, country, region, city }: Entry["metadata"]): object | undefined {
-  const location =
-    country || city
-      ? { country: country ?? undefined, region: region ?? undefined, city: city ?? undefined }
-      : undefined;
-  return ip ? { ip, location } : undefined;
-}
-
 /** OCSF has no nulls, so what is unknown is left undefined, and what it has no place for is `unmapped`. */
-export function toOcsf(entry: Entry): object {
-  const { class_uid, class_name, activity, attributes } = classify(entry);
+export function toOcsf(entry: Entry & { is_truncated?: boolean }): object {
+  const actor = actorOf(entry);
+  const endpoint = endpointOf(entry.metadata);
+  const { class_uid, class_name, activity, attributes } = classify(entry, actor.value?.user);
   const [activity_id, activity_name] = activity ?? [OTHER, toLabel(entry.action)];
   const {
     metadata,
@@ -114,6 +117,9 @@ export function toOcsf(entry: Entry): object {
     impersonator_id,
     impersonator_name,
     details: metadata.details,
+    user_role: entry.user_role,
+    ...actor.unmapped,
+    ...endpoint.unmapped,
   };
   return {
     ...CATEGORY,
@@ -135,16 +141,10 @@ export function toOcsf(entry: Entry): object {
       event_code: entry.event,
       correlation_uid: metadata.request_id ?? undefined,
       logged_time: Date.parse(entry.created_at),
+      is_truncated: entry.is_truncated,
     },
-    actor: {
-      user: {
-        uid: entry.user_id ?? undefined,
-        name: actorName(entry),
-        email_addr: entry.user_email?.includes("@") ? entry.user_email : undefined,
-      },
-      session: metadata.session_id ? { uid: metadata.session_id } : undefined,
-    },
-    src_endpoint: endpointOf(metadata),
+    actor: actor.value,
+    src_endpoint: endpoint.value,
     http_request: metadata.user_agent ? { user_agent: metadata.user_agent } : undefined,
     ...attributes,
     unmapped: Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== null)),

@@ -22,12 +22,12 @@ export const tailPageSchema = z.object({
 
 export type TailPage = z.infer<typeof tailPageSchema>;
 
-/** The signed entries from position `start` on that match, and the position to go on from. */
+/** The signed entries from position `start` on that match, their positions, and the position to go on from. */
 export async function readSealed(
   reader: Reader,
   query: z.output<typeof tailSchema>,
   { start, size }: { start: number; size: number },
-): Promise<{ entries: Entry[]; next: number }> {
+): Promise<{ entries: Entry[]; positions: number[]; next: number }> {
   const organizationId = oneOrganization(reader.scope, query.organization_id);
   const { limit = DEFAULT_LIMIT } = query;
   const end = Math.min(size, start + MAX_SCANNED);
@@ -41,6 +41,7 @@ export async function readSealed(
   );
   return {
     entries: rows.map((row) => showEntry(reader.scope, row)),
+    positions: rows.map((row) => Number(row.position)),
     next: rows.length === limit ? Number(rows.at(-1)?.position) + 1 : end,
   };
 }

@@ -1,64 +1,13 @@
 import { Webhook } from "standardwebhooks";
-import { beforeEach, expect, onTestFinished, test } from "vitest";
-import { Sealer } from "../integrity/sealer";
+import { expect, onTestFinished, test } from "vitest";
 import { diagnose } from "../../db/diagnose";
-import { db, runtime } from "../../db/runtime";
-import { createTestDatabase } from "../../db/testing/test-database";
+import { runtime } from "../../db/runtime";
 import { as, Tenant } from "../../forms/testing/tenant";
 import { backoffMs } from "./deliver";
-import { StreamDispatcher } from "./dispatcher";
 import { startReceiver } from "./testing/receiver";
+import { createStreamTests, DUE, numbered } from "./testing/streams";
 
-const { owner, ownerUrl } = await createTestDatabase();
-const sealer = new Sealer(owner, runtime().vault);
-
-beforeEach(async () => {
-  runtime().options.streamRanges = ["127.0.0.1"];
-  await owner.query("delete from trailbook.log_streams");
-});
-
-function newDispatcher(stop = new AbortController().signal) {
-  const { pool, secret, options } = runtime();
-  return new StreamDispatcher({ pool, secret, allowedRanges: options.streamRanges, stop });
-}
-
-/** Each call is a dispatcher that remembers nothing, as after a restart. */
-async function deliver(stop) {
-  await sealer.drain();
-  const dispatcher = newDispatcher(stop);
-  await dispatcher.dispatch();
-  await dispatcher.idle();
-}
-
-async function setUp(values = {}) {
-  const receiver = await startReceiver();
-  onTestFinished(receiver.close);
-  const org = await Tenant.create();
-  const admin = as(org.admin);
-  const { id, secret } = await admin.create("log-streams", {
-    name: "SIEM",
-    url: receiver.url,
-    filter: "type:contact",
-    sendsCheckpoints: false,
-    ...values,
-  });
-  return {
-    receiver,
-    org,
-    secret,
-    run: (command, input) => admin.run("log-streams", id, command, input),
-    save: (changes) => admin.save("log-streams", id, changes),
-    row: () => org.write(() => db.logStream.findUniqueOrThrow({ where: { id } })),
-    set: (data) => org.change("logStream", id, data),
-    add: (...names) =>
-      org.write(() =>
-        db.contact.createMany({ data: names.map((name) => ({ name, organizationId: org.id })) }),
-      ),
-  };
-}
-
-const numbered = (length) => Array.from({ length }, (_, n) => `c${n}`);
-const DUE = { nextAttemptAt: new Date(0) };
+const { ownerUrl, sealer, newDispatcher, deliver, setUp } = await createStreamTests();
 
 test("a webhook gets its organization's matching entries, signed", async () => {
   const { receiver, org, secret, add } = await setUp();
@@ -118,8 +67,12 @@ test("a failed message waits, then is tried again under the same id", async () =
   expect(await row()).toMatchObject({ failures: 0, lastError: null });
 });
 
-test("the wait doubles from a second up to five minutes", () => {
-  expect([1, 2, 3, 10, 5000].map(backoffMs)).toEqual([1000, 2000, 4000, 300_000, 300_000]);
+test("the wait doubles from a second up to five minutes, less up to a quarter at random", () => {
+  expect([1, 2, 3, 10, 5000].map((failures) => backoffMs(failures, 0))).toEqual([
+    1000, 2000, 4000, 300_000, 300_000,
+  ]);
+  expect(backoffMs(10, 1)).toBe(225_000);
+  expect(new Set(numbered(10).map(() => backoffMs(10))).size).toBeGreaterThan(1);
 });
 
 test("after a day's outage every entry arrives, in order", async () => {

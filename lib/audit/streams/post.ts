@@ -6,11 +6,24 @@ import { destinationFault, literalAddress } from "./destination-rule";
 
 const TIMEOUT_MS = 15_000;
 
-export interface Message {
+const MAX_REPLY_BYTES = 64_000;
+
+export interface Request {
   url: URL;
   headers: Record<string, string>;
   body: string;
+  /** Without this the status is enough, and the reply's body is not waited for. */
+  readsReply?: boolean;
 }
+
+export interface Reply {
+  status: number;
+  headers: http.IncomingHttpHeaders;
+  body: string;
+}
+
+/** The receiver closed the connection, as some do to a body that is too large. */
+export class HungUp extends Error {}
 
 /** The rule is applied to the very addresses that are then connected to, so a name cannot change in between. */
 function guardedLookup(url: URL, allowedRanges: string[]): LookupFunction {
@@ -29,12 +42,27 @@ function guardedLookup(url: URL, allowedRanges: string[]): LookupFunction {
     });
 }
 
-/** Resolves if the receiver answers 2xx. The error says why not, and never quotes the answer's body. */
+async function readStart(response: http.IncomingMessage): Promise<string> {
+  let body = Buffer.alloc(0);
+  for await (const chunk of response) {
+    body = Buffer.concat([body, chunk]);
+    if (body.length >= MAX_REPLY_BYTES) break;
+  }
+  return body.toString();
+}
+
+function explain(error: NodeJS.ErrnoException): Error {
+  if (!error.code) return error;
+  const message = `The receiver could not be reached (${error.code}).`;
+  return ["ECONNRESET", "EPIPE"].includes(error.code) ? new HungUp(message) : new Error(message);
+}
+
+/** Resolves with any reply, and follows no redirect. The error says why there was none. */
 export function post(
-  { url, headers, body }: Message,
+  { url, headers, body, readsReply }: Request,
   allowedRanges: string[],
   stop?: AbortSignal,
-): Promise<void> {
+): Promise<Reply> {
   const literal = literalAddress(url);
   const fault = literal && destinationFault(url, [literal], allowedRanges);
   if (fault) return Promise.reject(new Error(fault));
@@ -43,8 +71,8 @@ export function post(
     const options = {
       method: "POST",
       headers: {
-        ...headers,
         "Content-Type": "application/json",
+        ...headers,
         "Content-Length": Buffer.byteLength(body),
         "User-Agent": "Trailbook",
       },
@@ -52,16 +80,16 @@ export function post(
       agent: false,
       signal: stop,
     };
+    let isAnswered = false;
     const request = (url.protocol === "https:" ? https : http).request(url, options, (response) => {
-      const status = response.statusCode ?? 0;
-      response.destroy();
-      if (status >= 200 && status < 300) resolve();
-      else
-        reject(
-          new Error(
-            `The receiver answered ${status}${status >= 300 && status < 400 ? ", and redirects are not followed" : ""}.`,
-          ),
-        );
+      isAnswered = true;
+      const head = { status: response.statusCode ?? 0, headers: response.headers };
+      (readsReply ? readStart(response) : Promise.resolve(""))
+        .then(
+          (text) => resolve({ ...head, body: text }),
+          () => reject(new Error(`The receiver answered ${head.status}, and then broke off.`)),
+        )
+        .finally(() => response.destroy());
     });
     const timer = setTimeout(
       () =>
@@ -73,11 +101,9 @@ export function post(
     request.on("close", () => {
       clearTimeout(timer);
       // After a 101, Node reports neither a response nor an error.
-      reject(new Error("The receiver hung up without an answer."));
+      if (!isAnswered) reject(new HungUp("The receiver hung up without an answer."));
     });
-    request.on("error", (error: NodeJS.ErrnoException) =>
-      reject(error.code ? new Error(`The receiver could not be reached (${error.code}).`) : error),
-    );
+    request.on("error", (error) => reject(explain(error)));
     request.end(body);
   });
 }

@@ -1,11 +1,12 @@
 // What delivery reads and writes in the table of streams.
 
 import type { Pool, QueryResult, QueryResultRow } from "pg";
-import { withActor } from "../../../packages/prisma/src/context";
+import { withActor, withIntent, type Intent } from "../../../packages/prisma/src/context";
 import { carryActor } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { sql, verbatim, type Sql } from "../shared/sql";
-import type { Destination } from "./messages";
+import type { Receipt } from "./destinations/destination";
+import type { StoredTarget } from "./send";
 
 /** Longer than a delivery can take. After a kill, this is how long the stream waits for another instance. */
 const LEASE_MS = 40_000;
@@ -16,8 +17,27 @@ export interface StreamKey {
   organization_id: string;
 }
 
+/** What is needed to make the message that is under way again. */
+export interface Pending {
+  /** The stream's, when the message was made. A later one drops it. */
+  generation: number;
+  madeAt: string;
+  /** The position after its last entry, or the size of its checkpoint. */
+  end: number;
+  checkpoint?: string;
+  /** How far its one entry is shortened. */
+  cuts: number;
+  /** Given when the receiver has the message, and has yet to confirm it. */
+  receipt?: Receipt;
+}
+
 /** The columns that delivery changes. */
 export interface Progress {
+  status: string;
+  owner_id: string | null;
+  pending: Pending | null;
+  max_bytes: number | null;
+  last_shortened_id: string | null;
   /** The log's epoch, and the position in it of the next entry to send. */
   epoch: number;
   position: number;
@@ -29,7 +49,7 @@ export interface Progress {
   next_attempt_at: Date;
 }
 
-export interface LeasedStream extends StreamKey, Destination, Progress {
+export interface LeasedStream extends StreamKey, StoredTarget, Progress {
   filter: string | null;
   sends_checkpoints: boolean;
   is_customers: boolean;
@@ -37,17 +57,20 @@ export interface LeasedStream extends StreamKey, Destination, Progress {
   leased_until: Date;
 }
 
-/** The table is audited, so a write names its actor, though these columns make no entry. */
+/** The table is audited, so a write names its actor, though only a pause makes an entry. */
 function write<Row extends QueryResultRow>(
   pool: Pool,
   { organization_id: organizationId }: StreamKey,
   statement: Sql,
+  intent: Intent = {},
 ): Promise<QueryResult<Row>> {
   return withActor({ actor: { type: "system", name: "Stream delivery", organizationId } }, () =>
-    inPoolTransaction(pool, async (client) => {
-      await carryActor(client);
-      return client.query<Row>(statement.toQuery());
-    }),
+    withIntent(intent, () =>
+      inPoolTransaction(pool, async (client) => {
+        await carryActor(client);
+        return client.query<Row>(statement.toQuery());
+      }),
+    ),
   );
 }
 
@@ -74,11 +97,30 @@ export async function leaseStream(pool: Pool, key: StreamKey): Promise<LeasedStr
     sql`update trailbook.log_streams set leased_until = ${new Date(+now + LEASE_MS)}
         where organization_id = ${key.organization_id} and id = ${key.id}
           and status = 'active' and next_attempt_at <= ${now} and leased_until <= ${now}
-        returning id, organization_id, kind, format, url, credential, filter, sends_checkpoints, is_customers, generation,
+        returning id, organization_id, status, owner_id, pending, max_bytes, last_shortened_id,
+          kind, format, url, credential, retired_secrets as "retiredSecrets", filter, sends_checkpoints, is_customers, generation,
           epoch, position::float8, checkpoint_size::float8, checkpoint_sent_at, delivered_at,
           failures, last_error, next_attempt_at, leased_until`,
   );
   return rows[0];
+}
+
+function isStillLeased({ organization_id, id, leased_until }: LeasedStream): Sql {
+  return sql`organization_id = ${organization_id} and id = ${id} and leased_until = ${leased_until}`;
+}
+
+/** Call it before sending, so that the same message follows even a kill. */
+export async function savePending(
+  pool: Pool,
+  stream: LeasedStream,
+  pending: Pending,
+): Promise<void> {
+  const where = isStillLeased(stream);
+  await write(
+    pool,
+    stream,
+    sql`update trailbook.log_streams set pending = ${pending} where ${where}`,
+  );
 }
 
 /** Saves a delivery's progress and ends the lease. */
@@ -92,20 +134,20 @@ export async function releaseStream(
     (earlier, [column, value]) => sql`${earlier}, ${verbatim(column)} = ${value}`,
     release,
   );
-  const isStillLeased = sql`organization_id = ${stream.organization_id} and id = ${stream.id}
-    and leased_until = ${stream.leased_until}`;
-  // A replay that came in between has raised the generation, and keeps its position.
+  const isPause = progress.status === "paused";
+  // A replay, takeover or edit that came in between has raised the generation, and stands.
   const { rowCount } = await write(
     pool,
     stream,
     sql`update trailbook.log_streams set ${assignments}
-        where ${isStillLeased} and generation = ${stream.generation}`,
+        where ${isStillLeased(stream)} and generation = ${stream.generation}`,
+    isPause ? { action: "paused", reason: progress.last_error ?? undefined } : {},
   );
   if (rowCount === 0)
     await write(
       pool,
       stream,
-      sql`update trailbook.log_streams set ${release} where ${isStillLeased}`,
+      sql`update trailbook.log_streams set ${release} where ${isStillLeased(stream)}`,
     );
 }
 

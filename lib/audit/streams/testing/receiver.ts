@@ -2,13 +2,16 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 
-/** A server on loopback that keeps what it is sent. `answer` gives each request's status. */
+/** A server on loopback that keeps what it is sent. `answer` gives each request's status, or `{status, headers, body}`. */
 export async function startReceiver() {
   const server = createServer(async (request, response) => {
     const received = { path: request.url, headers: request.headers, body: await text(request) };
     receiver.requests.push(received);
-    received.status = await receiver.answer(received);
-    response.writeHead(received.status, { Location: "/elsewhere" }).end();
+    const answer = await receiver.answer(received);
+    if (answer.hangsUp) return request.socket.destroy();
+    received.status = answer.status ?? answer;
+    response.writeHead(received.status, { Location: "/elsewhere", ...answer.headers });
+    response.end(typeof answer.body === "object" ? JSON.stringify(answer.body) : answer.body);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const receiver = {
