@@ -104,6 +104,8 @@ test("a customer sets up, tests and deletes a stream", async ({ page, server }) 
     await ui.button(page, "Send a test").click();
     await expect(ui.main(page)).toContainText("The test arrived.");
     expect(receiver.accepted("test")).toHaveLength(1);
+    await ui.button(page, "Rotate secret").click();
+    await expect(ui.main(page)).toContainText(/old secret signs too.*whsec_/);
     await ui.button(page, "Delete").click();
     await expect(ui.main(page)).toContainText("There are no streams yet.");
   } finally {

@@ -18,7 +18,7 @@ const MAX_BACKOFF_MS = 5 * 60_000;
 const MAX_RETRY_AFTER_MS = 24 * 3_600_000;
 const JITTER = 0.25;
 const MAX_CONFIRMATION_WAIT_MS = 10_000;
-/** Content that is refused this often is treated as too large, so that it cannot hold up the rest. */
+/** After this many failures, content that is refused again counts as too large, or it would hold up the rest. */
 const MAX_REFUSALS = 3;
 /** After a 413, messages grow back by this factor each, in case the limit was a passing one. */
 const REGROWTH = 1.02;
@@ -93,7 +93,7 @@ function conclude(stream: LeasedStream, outgoing: Outgoing, verdict: Verdict): C
     case "too large":
       return sendLess(stream, outgoing, verdict);
     case "refused":
-      return stream.failures < MAX_REFUSALS
+      return stream.failures < MAX_REFUSALS || stream.last_error !== verdict.reason
         ? failed(stream, verdict)
         : sendLess(stream, outgoing, verdict);
     case "lost":

@@ -133,13 +133,12 @@ test.each([
 });
 
 test("an event that Splunk keeps refusing goes shortened, and the others whole", async () => {
-  const { receiver, add, addLarge, set } = await setUp(SPLUNK);
+  const { receiver, add, addLarge, retry } = await setUp(SPLUNK);
   receiver.answer = ({ body }) =>
     body.includes("a b a b") ? reply(400, 6, "Invalid data format") : 200;
   await addLarge("Odd", 1000);
   await add("B");
-  await set({ failures: 3 });
-  await deliver();
+  for (let tries = 0; tries < 4; tries++) await retry();
   const taken = receiver.requests.filter(({ status }) => status === 200);
   const events = taken.flatMap(({ body }) =>
     body.split("\n").map((line) => JSON.parse(line).event),
