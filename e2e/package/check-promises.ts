@@ -153,9 +153,10 @@ export async function checkProof(example: Example): Promise<void> {
     const deadline = Date.now() + PATIENCE_MS;
     const proof = `/api/audit-logs/${id}/proof`;
     while (!(await request(server, proof, key)).ok && Date.now() < deadline) await sleep(250);
+    // The guards stay on for everyone else, or the server would notice them before verify does.
     await withConnection(superuserUrl, (superuser) =>
       superuser.query(
-        `alter table trailbook_audit.entries disable trigger all;
+        `set session_replication_role = replica;
          update trailbook_audit.entries set reason = 'Goodwill' where id = '${id}'`,
       ),
     );
