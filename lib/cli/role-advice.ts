@@ -1,4 +1,5 @@
 // Whoever owns the trail or an audited table could alter the one or switch off the other's triggers.
+import { routingSuffix } from "../db/app-role";
 
 import { escapeIdentifier, type Client } from "pg";
 import type { Catalog } from "../audit/policy/read-catalog";
@@ -10,9 +11,11 @@ export async function adviseOnRoles(
   applicationUrl: string | undefined,
 ): Promise<string[]> {
   const url = applicationUrl && URL.canParse(applicationUrl) ? new URL(applicationUrl) : undefined;
-  const role =
+  const user =
     url?.searchParams.get("user") ??
-    (url?.username ? decodeURIComponent(url.username) : owner.user);
+    (url?.username ? decodeURIComponent(url.username) : (owner.user ?? ""));
+  const suffix = await routingSuffix(owner);
+  const role = suffix && user.endsWith(suffix) ? user.slice(0, -suffix.length) : user;
   const { rows } = await owner.query<{ owner: string; isSafe: boolean | null }>(
     `select current_user::text as owner, (
        select not rolsuper and not pg_has_role(oid, current_user, 'member')

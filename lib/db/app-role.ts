@@ -15,6 +15,19 @@ function canConnect(url: string): Promise<boolean> {
   return withConnection(url, async () => true).catch(() => false);
 }
 
+/** The role that a connection has logged in as, which is not always the user that it named. */
+export async function sessionRole(client: Client): Promise<string> {
+  const { rows } = await client.query<{ role: string }>("select session_user::text as role");
+  return rows[0]?.role ?? "";
+}
+
+/** Some poolers choose the server by the end of the user's name, as Supabase's does with ROLE.PROJECT. */
+export async function routingSuffix(client: Client): Promise<string> {
+  const role = await sessionRole(client);
+  const suffix = client.user?.startsWith(role) ? client.user.slice(role.length) : "";
+  return /^\W/.test(suffix) ? suffix : "";
+}
+
 /**
  * Makes the restricted role that the application logs in as, and returns its URL. Its password is
  * derived from the owner's, so every instance arrives at the same one without sharing a folder.
@@ -30,15 +43,19 @@ export async function ensureAppRole(
     .digest("hex");
   const url = new URL(ownerUrl);
   url.username = url.password = "";
-  url.searchParams.set("user", role);
+  url.searchParams.set("user", role + (await routingSuffix(owner)));
   url.searchParams.set("password", password);
   if (await canConnect(url.href)) return url.href;
 
-  const { rowCount } = await owner.query("select from pg_roles where rolname = $1", [role]);
+  // A pooler may also know the database by another name.
+  const { rows } = await owner.query<{ database: string; exists: boolean }>(
+    "select current_database() as database, exists (select from pg_roles where rolname = $1)",
+    [role],
+  );
   try {
     await owner.query(
-      `${rowCount ? "alter" : "create"} role ${escapeIdentifier(role)} login password ${escapeLiteral(password)};
-       grant connect on database ${escapeIdentifier(owner.database ?? "")} to ${escapeIdentifier(role)}`,
+      `${rows[0]?.exists ? "alter" : "create"} role ${escapeIdentifier(role)} login password ${escapeLiteral(password)};
+       grant connect on database ${escapeIdentifier(rows[0]?.database ?? "")} to ${escapeIdentifier(role)}`,
     );
   } catch (error) {
     throw new OperatorError(
@@ -50,10 +67,7 @@ export async function ensureAppRole(
 }
 
 export function roleOf(url: string): Promise<string> {
-  return withConnection(url, async (client) => {
-    const { rows } = await client.query<{ role: string }>("select session_user::text as role");
-    return rows[0]?.role ?? "";
-  });
+  return withConnection(url, sessionRole);
 }
 
 export async function grantAppRights(owner: Client, role: string): Promise<void> {

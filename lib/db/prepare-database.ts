@@ -12,7 +12,7 @@ import { installFunctions, isInstalled } from "../audit/capture/install-function
 import { planCapture } from "../audit/policy/plan-models";
 import type { CapturePlan } from "../audit/policy/table-policy";
 import { OperatorError } from "../operator-error";
-import { ensureAppRole, grantAppRights, roleOf } from "./app-role";
+import { ensureAppRole, grantAppRights, roleOf, sessionRole } from "./app-role";
 import { createDb } from "./client";
 import { withConnection } from "./connect";
 import type { DataExtension } from "./extension";
@@ -108,7 +108,7 @@ export function prepareDatabase(options: {
     const appUrl = options.appUrl ?? (await ensureAppRole(owner, options.ownerUrl, options.secret));
     await owner.query("commit");
     const appRole = await roleOf(appUrl);
-    if (appRole === owner.user) {
+    if (appRole === (await sessionRole(owner))) {
       throw new OperatorError("TRAILBOOK_APP_DATABASE_URL must not log in as the owner.");
     }
 

@@ -20,12 +20,16 @@ interface Standing {
   sends_feedback: boolean;
 }
 
+/** The end of a user's name by which a pooler chooses the server, as in ROLE.PROJECT. */
+const ROUTING_SUFFIX = /[.@][^.@]+$/;
+
 /** A physical replica has the primary's roles, and an operator need not know the application's password. */
 export function asApplication(replicaUrl: string, appUrl: string): string {
   const { user = "", password } = new Client(appUrl);
   const url = new URL(replicaUrl);
   url.username = url.password = "";
-  url.searchParams.set("user", user);
+  const [suffix] = ROUTING_SUFFIX.exec(new Client(replicaUrl).user ?? "") ?? [];
+  url.searchParams.set("user", suffix ? user.replace(ROUTING_SUFFIX, () => suffix) : user);
   url.searchParams.set("password", password ?? "");
   return url.href;
 }
