@@ -1,8 +1,8 @@
 // Whoever owns the trail or an audited table could alter the one or switch off the other's triggers.
-import { routingSuffix } from "../db/app-role";
 
 import { escapeIdentifier, type Client } from "pg";
 import type { Catalog } from "../audit/policy/read-catalog";
+import { routingSuffix } from "../db/app-role";
 
 /** Warns if the application's role could do so, and gives the SQL for one that cannot. */
 export async function adviseOnRoles(
