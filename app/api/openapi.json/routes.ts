@@ -8,7 +8,7 @@ import { LIMITS } from "@/lib/audit/export/pdf/content";
 import { tailSchema } from "@/lib/audit/integrity/tail-entries";
 import { facetSchema } from "@/lib/audit/read/results/facet-counts";
 import { listSchema } from "@/lib/audit/read/results/list-entries";
-import { stateSchema } from "@/lib/audit/read/past-state/state-at";
+import { stateSchema } from "@/lib/audit/read/past-state/state-schema";
 import { tenantSearchSchema } from "@/lib/audit/read/tenants";
 import type { SchemaName } from "./schemas";
 

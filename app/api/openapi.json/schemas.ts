@@ -11,7 +11,7 @@ import { tailPageSchema } from "@/lib/audit/integrity/tail-entries";
 import { facetCountsSchema } from "@/lib/audit/read/results/facet-counts";
 import { cleanupRequestSchema, cleanupSchema } from "@/lib/audit/retention/clean-up";
 import { foundTenantsSchema } from "@/lib/audit/read/tenants";
-import { pastStateSchema } from "@/lib/audit/read/past-state/state-at";
+import { pastStateSchema } from "@/lib/audit/read/past-state/state-schema";
 
 /** The bodies of requests and responses, under the names that the document gives them. */
 export const SCHEMAS = {

@@ -17,6 +17,7 @@ const CALLABLE = [
   "record_external",
   "set_context",
   "current_record",
+  "record_table",
   "audited_coverage",
   "unaudited_coverage",
   "allows_undo",

@@ -1,4 +1,4 @@
-import type { TableFacts } from "../policy/read-table";
+import type { Column, TableFacts } from "../policy/read-table";
 import type { Installed } from "./audited-tables";
 
 /** The details of a `table.schema_changed` entry. What did not happen is left out. */
@@ -15,20 +15,22 @@ export interface SchemaChanges {
 
 const plain = (table: string): string => table.replaceAll('"', "");
 
-/** Undefined if the table is as it was. */
-export function findSchemaChanges(
-  formerName: string,
-  before: Installed,
-  now: TableFacts,
-): SchemaChanges | undefined {
+export interface TableColumns {
+  oid: number;
+  columns: Pick<Column, "number" | "name" | "type">[];
+}
+
+export function compareColumns(
+  before: TableColumns,
+  now: TableColumns,
+): Required<Pick<SchemaChanges, "added" | "dropped" | "renamed" | "retyped">> {
   // A table that was restored or made again has its columns numbered anew.
   const identity = before.oid === now.oid ? "number" : "name";
   const pairs = now.columns.map((column) => ({
     column,
     earlier: before.columns.find((other) => other[identity] === column[identity]),
   }));
-  const partitions = now.partitions.map(({ table }) => table);
-  const lists = {
+  return {
     added: pairs.flatMap(({ column, earlier }) =>
       earlier ? [] : { column: column.name, type: column.type },
     ),
@@ -43,6 +45,18 @@ export function findSchemaChanges(
         ? { column: column.name, from: earlier.type, to: column.type }
         : [],
     ),
+  };
+}
+
+/** Undefined if the table is as it was. */
+export function findSchemaChanges(
+  formerName: string,
+  before: Installed,
+  now: TableFacts,
+): SchemaChanges | undefined {
+  const partitions = now.partitions.map(({ table }) => table);
+  const lists = {
+    ...compareColumns(before, now),
     partitions_added: partitions.filter((name) => !before.partitions.includes(name)).map(plain),
     partitions_removed: before.partitions.filter((name) => !partitions.includes(name)).map(plain),
   };

@@ -7,6 +7,7 @@ import { carryActor } from "../shared/as-actor";
 import { isAttachedModule } from "../shared/attached-module";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { QueryError } from "../shared/query-error";
+import { findDoubts, type Doubts } from "./find-doubts";
 import { planRestore } from "./plan-restore";
 import { planRevert } from "./plan-revert";
 import {
@@ -54,12 +55,14 @@ function targetOf(changes: CheckedChange[]): UndoTarget {
   };
 }
 
-async function planRow(client: ClientBase, entry: Entry): Promise<UndoPlan> {
+async function planRow(client: ClientBase, entry: Entry, doubts: Doubts): Promise<UndoPlan> {
   const { rows } = await client.query<{ found: Inspection }>(
     "select trailbook_audit.inspect_undo($1, $2) as found",
     [entry.organization_id, entry.id],
   );
   const { steps, now, softDelete } = rows[0]?.found as Inspection;
+  if (doubts.refusal) throw new QueryError(doubts.refusal);
+  for (const step of steps) step.obstacle ??= doubts.obstacles.get(columnOf(step)) ?? null;
   // With no obstacle, the old side is whole: an empty secret, or the items that left a long list.
   const changes = steps.map((step) => (step.obstacle ? step : { ...step, omitted: undefined }));
   if (entry.operation === "delete") return planRestore(targetOf(changes), changes);
@@ -102,15 +105,17 @@ async function withRecord<Result>(
   }
 }
 
-export function previewRowUndo(pool: Pool, entry: Entry): Promise<UndoPreview> {
-  return withRecord(pool, async (client) => toPreview(await planRow(client, entry)));
+export async function previewRowUndo(pool: Pool, entry: Entry): Promise<UndoPreview> {
+  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
+  return withRecord(pool, async (client) => toPreview(await planRow(client, entry, doubts)));
 }
 
 /** Writes in the name of the current actor, and in the entry's organization. */
-export function undoRow(pool: Pool, entry: Entry, choice: UndoChoice): Promise<void> {
+export async function undoRow(pool: Pool, entry: Entry, choice: UndoChoice): Promise<void> {
+  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
   return withRecord(pool, async (client) => {
     await carryActor(client);
-    checkChoice(await planRow(client, entry), choice);
+    checkChoice(await planRow(client, entry, doubts), choice);
     await client.query("select trailbook_audit.apply_undo($1, $2, $3)", [
       entry.organization_id,
       entry.id,

@@ -2,6 +2,7 @@
 
 import type { Change, Json } from "../../audit/entry";
 import { RecordState } from "../../audit/read/past-state/record-state";
+import type { Doubts } from "../../audit/undo/find-doubts";
 import type { ColumnValues, UndoTarget } from "../../audit/undo/undo-target";
 import type { Transaction } from "../../db/client";
 import { delegateOf } from "../delegate";
@@ -36,17 +37,21 @@ function fieldOf({ fields }: Resource, column: string): Field | undefined {
 }
 
 /** An undo may do to a record only what its form could. */
-export function formTarget(tx: Transaction, resource: Resource): UndoTarget {
+export function formTarget(tx: Transaction, resource: Resource, doubts: Doubts): UndoTarget {
+  const doubtOf = (column: string): string | undefined =>
+    doubts.migrated.includes(column)
+      ? "A migration has changed this column since."
+      : doubts.obstacles.get(column);
   return {
     labelOf: (column) => fieldOf(resource, column)?.label,
     whyNotUpdatable(column) {
       const field = fieldOf(resource, column);
-      if (field && !field.editable) return undefined;
+      if (field && !field.editable) return doubtOf(column);
       return "It cannot be edited. Use the buttons on the record's page.";
     },
     whyNotInsertable(column) {
       const field = fieldOf(resource, column);
-      return field && field.editable !== "never" ? undefined : "It starts afresh.";
+      return field && field.editable !== "never" ? doubtOf(column) : "It starts afresh.";
     },
     async missingReferences(column, ids) {
       const model = fieldOf(resource, column)?.target;

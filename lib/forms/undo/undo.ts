@@ -7,6 +7,7 @@ import { withActor, withIntent } from "../../../packages/prisma/src/context";
 import type { Change, Entry, Json } from "../../audit/entry";
 import { listEntries } from "../../audit/read/results/list-entries";
 import { isAttachedModule } from "../../audit/shared/attached-module";
+import { findDoubts, type Doubts } from "../../audit/undo/find-doubts";
 import { planRestore } from "../../audit/undo/plan-restore";
 import { planRevert, revertedValues } from "../../audit/undo/plan-revert";
 import {
@@ -16,6 +17,7 @@ import {
   type UndoPlan,
   type UndoPreview,
 } from "../../audit/undo/preview";
+import { runtime } from "../../db/runtime";
 import { commandPermission, commandsOf } from "../commands";
 import type { Outcome } from "../form";
 import { permissionFor, type Call, type Resource } from "../resource";
@@ -58,8 +60,9 @@ async function restoreDeleted(
   { tx, viewer, resource }: Omit<Call, "row">,
   entry: Entry,
   lists: Change[],
+  doubts: Doubts,
 ): Promise<FormUndo> {
-  const { values, ...plan } = await planRestore(formTarget(tx, resource), [
+  const { values, ...plan } = await planRestore(formTarget(tx, resource, doubts), [
     ...entry.changes.filter(({ field }) => field !== "deleted_at"),
     ...lists,
   ]);
@@ -72,11 +75,12 @@ async function restoreDeleted(
   };
 }
 
-async function revertUpdate(call: Call, entry: Entry): Promise<FormUndo> {
+async function revertUpdate(call: Call, entry: Entry, doubts: Doubts): Promise<FormUndo> {
+  if (doubts.refusal) throw new Refusal(doubts.refusal);
   const { tx, resource, row } = call;
   const now = await currentState(tx, entry.organization_id, entry.resource_type, entry.resource_id);
   return {
-    ...(await planRevert(formTarget(tx, resource), now, entry.changes)),
+    ...(await planRevert(formTarget(tx, resource, doubts), now, entry.changes)),
     apply(fields) {
       const chosen = entry.changes.filter(({ field }) => fields.includes(field));
       const values = revertedValues(now, chosen, (column) => row[fieldNameOf(column)] as Json);
@@ -115,6 +119,8 @@ async function withPlan<Result>(
   demand(viewer, permissionFor(resource, "read"));
   demand(viewer, permissionFor(resource, "write"));
   const lists = entry.operation === "delete" ? await listsLostWith(viewer, entry) : [];
+  const { pool } = runtime();
+  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
   const actor = { ...viewer.actor, details: { ...viewer.actor.details, undoes: entry.id } };
 
   return withActor({ ...viewer, actor }, () =>
@@ -123,7 +129,7 @@ async function withPlan<Result>(
       let plan: FormUndo;
       if (entry.operation === "delete") {
         if (call) throw new Refusal(`This ${resource.singular} has been restored already.`);
-        plan = await restoreDeleted({ tx, viewer, resource }, entry, lists);
+        plan = await restoreDeleted({ tx, viewer, resource }, entry, lists, doubts);
       } else if (!call) {
         throw new Refusal(
           `This ${resource.singular} has been deleted. Restore it from its deletion first.`,
@@ -133,7 +139,7 @@ async function withPlan<Result>(
       } else {
         const lock = resource.lockedBecause?.(call.row, viewer);
         if (lock) throw new Refusal(lock, 403);
-        plan = await revertUpdate(call, entry);
+        plan = await revertUpdate(call, entry, doubts);
       }
       return use(plan);
     }),

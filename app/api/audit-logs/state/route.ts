@@ -1,6 +1,7 @@
 import { apiRoute, refuseWrites } from "@/lib/access/api-route";
 import { toReadTrail } from "@/lib/access/route-checks";
-import { stateAt, stateSchema } from "@/lib/audit/read/past-state/state-at";
+import { stateAt } from "@/lib/audit/read/past-state/state-at";
+import { stateSchema } from "@/lib/audit/read/past-state/state-schema";
 
 export const GET = apiRoute(
   { permission: toReadTrail(stateSchema) },

@@ -1,3 +1,4 @@
+import type { EntryRow } from "../../entry";
 import { CRITERION_NAMES, type Criterion, type Filter } from "./filter";
 import { scopeCondition, type Scope } from "./scope";
 import { all, any, isOneOf, isUnder, lowerCase, sql, type Sql } from "../../shared/sql";
@@ -45,6 +46,27 @@ function recordCondition(ids: string[], types: string[] | undefined, sources: So
   return any([all([isOneOf(sql`resource_id`, ids), ofType(sql`resource_type`)]), asParent]);
 }
 
+/** Another key or type that a record has had. Before `first` and from `before` on, the key was another row's. */
+export interface Alias {
+  organizationId: string;
+  types: string[];
+  id: string;
+  first?: Pick<EntryRow, "created_at" | "id">;
+  before?: Pick<EntryRow, "created_at" | "id">;
+}
+
+function aliasCondition(
+  { organizationId, types, id, first, before }: Alias,
+  sources: Sources,
+): Sql {
+  return all([
+    sql`organization_id = ${organizationId}`,
+    recordCondition([id], types, sources),
+    first && sql`(created_at, id) >= (${first.created_at}, ${first.id}::uuid)`,
+    before && sql`(created_at, id) < (${before.created_at}, ${before.id}::uuid)`,
+  ]);
+}
+
 function fieldCondition(field: string): Sql {
   const isChanged = isUnder(lowerCase(sql`change ->> 'field'`), field.toLowerCase());
   return sql`exists (select from ${CHANGES} change where ${isChanged})`;
@@ -55,6 +77,8 @@ export interface Lookups {
   /** The user behind each email that is given as an actor. */
   userIds: ReadonlyMap<string, string>;
   sources: Sources;
+  /** Of the one record that the filter names. */
+  aliases?: Alias[];
 }
 
 export const NO_LOOKUPS: Lookups = { userIds: new Map(), sources: NO_SOURCES };
@@ -115,7 +139,11 @@ export function whereClause(
   const rest = ids ? { ...filter, resource_id: undefined, resource_type: undefined } : filter;
   return all([
     scopeCondition(scope, filter.organization_id),
-    ids && recordCondition(ids, types, lookups.sources),
+    ids &&
+      any([
+        recordCondition(ids, types, lookups.sources),
+        ...(lookups.aliases ?? []).map((alias) => aliasCondition(alias, lookups.sources)),
+      ]),
     sourceCondition(filter.source, lookups.sources),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];

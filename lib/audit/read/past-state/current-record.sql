@@ -70,3 +70,47 @@ begin
   end loop;
   return changes;
 end $$;
+
+-- What the last check of capture found of one table, beside what is there now.
+create or replace function trailbook_audit.table_status(table_id integer) returns jsonb
+language sql stable as $$
+  select jsonb_build_object(
+    'name', replace(name, '"', ''), 'list', policy -> 'list', 'checkedAt', checked_at, 'isDropped', dropped_at is not null,
+    'isFaulty', fault is not null or relation is null or installed is null or exists (
+      select from jsonb_each_text(installed -> 'triggerVersions') known
+      where not exists (select from pg_trigger where oid = known.key::oid and xmin::text = known.value)
+    ),
+    'installed', jsonb_build_object('oid', installed -> 'oid', 'columns', coalesce(installed -> 'columns', '[]')),
+    'present', case when relation is not null and installed is not null then jsonb_build_object('oid', relation::oid::int8, 'columns', array(
+      select jsonb_build_object('number', attnum, 'name', attname, 'type', format_type(atttypid, atttypmod))
+      from pg_attribute where attrelid = relation and attnum > 0 and not attisdropped order by attnum
+    )) end
+  )
+  from trailbook_audit.audited_tables, to_regclass(name) relation where id = table_id
+$$;
+
+-- The table that has or had a type, with the tables of its lists and those that inherit from it. Null if none
+-- is audited. It reads no entries. Only chosen parts of the policy leave, as it can hold the salt of keys.
+create or replace function trailbook_audit.record_table(wanted text, source text) returns jsonb
+language sql stable security definer set search_path = pg_catalog, pg_temp set jit = off as $$
+  select trailbook_audit.table_status(id) || jsonb_build_object(
+    'type', policy -> 'type', 'formerTypes', former_types, 'isAttached', policy ? 'attached', 'readAt', clock_timestamp(),
+    'log', coalesce(policy ->> 'organization', policy ->> 'fallback'),
+    'key', followed -> 'key', 'tenant', followed -> 'tenant', 'ignored', followed -> 'ignored',
+    'others', array(
+      select trailbook_audit.table_status(other.id) from trailbook_audit.audited_tables other
+      where other.id <> main.id and (other.policy -> 'attached' ->> 'root' = main.name
+        or other.policy ? 'list' and other.policy -> 'relations' -> 0 ->> 'table' = main.name)
+    )
+  )
+  from (
+    select * from trailbook_audit.audited_tables, lateral (
+      select array(select type from trailbook_audit.recorded_types where table_id = id and list = '' and type <> policy ->> 'type')
+    ) former (former_types)
+    where policy ? 'type' and (lower(policy ->> 'type' collate "C") = lower(wanted collate "C") or wanted = any (former_types))
+      and coalesce(policy -> 'attached' ->> 'root', name) = name and coalesce(policy ? 'attached' = (source = 'application'), true)
+    order by dropped_at is not null, policy ? 'attached', policy ->> 'type' <> wanted limit 1
+  ) main, lateral (
+    select case when to_regclass(name) is null then policy else trailbook_audit.follow_renames(policy, to_regclass(name)) end offset 0
+  ) renamed (followed)
+$$;

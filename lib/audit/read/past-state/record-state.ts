@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { fieldPath } from "../../describe/changes";
 import type { Change, Json } from "../../entry";
 
@@ -36,7 +37,7 @@ export function isKept(change: Change, side: "old" | "new"): boolean {
   return !/\[cut: [^\]]+\]"|"\[redacted\]"/.test(JSON.stringify(change[`${side}_value`]));
 }
 
-function sideOf(change: Change, side: "old" | "new"): Known {
+export function sideOf(change: Change, side: "old" | "new"): Known {
   return {
     value: change[`${side}_value`],
     label: change[`${side}_label`],
@@ -76,11 +77,32 @@ export class RecordState {
     return this;
   }
 
-  /** Forgets the row's own fields. Its lists are rows of other tables, with changes of their own. */
-  keepOnlyLists(): this {
-    for (const [key, node] of this.root)
-      if (node instanceof Map || !node.ids) this.root.delete(key);
-    return this;
+  /** False only if something else is known to stand at the path. */
+  mayHold(field: string, value: Json): boolean {
+    const known = this.get(field);
+    return (
+      known !== undefined && (known.isUnknown === true || isDeepStrictEqual(known.value, value))
+    );
+  }
+
+  /** Whether it may be one side of `changes`. */
+  fits(changes: Change[], side: "old" | "new"): boolean {
+    return changes.every(
+      (change) =>
+        !isKept(change, side) ||
+        change.op === (side === "old" ? "add" : "remove") ||
+        this.mayHold(change.field, change[`${side}_value`]),
+    );
+  }
+
+  /** Takes over a top-level value of `other` under a new name. */
+  adopt(name: string, other: RecordState, formerName: string): void {
+    const node = other.root.get(formerName);
+    if (node) this.root.set(name, node);
+  }
+
+  put(name: string, known: Known): void {
+    this.set([name], known);
   }
 
   private set([key = "", ...rest]: string[], known: Known, tree = this.root): void {

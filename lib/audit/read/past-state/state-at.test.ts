@@ -152,21 +152,6 @@ test("a deleted record is there until its deletion", async () => {
   expect(await stateOf(org)).toMatchObject({ exists: false, state: null, fields: [] });
 });
 
-test("an instant before a history that has no creation is not certain", async () => {
-  const org = newOrganization();
-  await owner.query(
-    `begin; alter table sample.projects disable trigger user;
-     insert into sample.projects (organization_id, id, name) values ('${org.id}', 'p', 'Old');
-     alter table sample.projects enable trigger user; commit`,
-  );
-  await org.act(() => update(org, { name: "New" }));
-  expect(await stateOf(org, { at: "2001-01-01" })).toMatchObject({
-    state: { name: "Old" },
-    is_certain: false,
-  });
-  expect(await stateOf(org, { at: await instant() })).toMatchObject({ is_certain: true });
-});
-
 test("a record with a composite key is found by its id in the trail", async () => {
   const { org } = await historyOf((org) =>
     db.stock.create({ data: { tenant: org.id, depot: "a:b", shelf: 1, quantity: 5 } }),

@@ -1,192 +1,170 @@
-import { z } from "zod";
-import { actorName } from "../../describe/summary";
-import type { Change, Entry, EntryRow } from "../../entry";
-import { inPoolTransaction } from "../../shared/in-transaction";
-import { filterSchema } from "../filter/filter";
-import { parameterText, recordId } from "../filter/parameters";
+import type { z } from "zod";
+import { fieldPath } from "../../describe/changes";
 import { QueryError } from "../../shared/query-error";
 import type { Reader } from "../filter/reader";
-import { oneOrganization, scopeCondition } from "../filter/scope";
-import { all, sql } from "../../shared/sql";
-import { timeBound, timeRange } from "../filter/time-range";
-import { isHiddenList, showEntry } from "../filter/tenant-view";
-import { RecordState } from "./record-state";
-import { findSources, type Source } from "../filter/source";
-import { sourceCondition } from "../filter/where";
+import { oneOrganization, type Scope } from "../filter/scope";
+import { timeRange } from "../filter/time-range";
+import type { Tenure } from "./key-history";
+import { openRecord, type OpenRecord, type Row } from "./open-record";
+import { sideOf } from "./record-state";
+import type { PastState, stateSchema } from "./state-schema";
+import { readPurgedUntil } from "./table-events";
+import { toFields } from "./to-fields";
+import { isList, replayToday, workOut, type Doubt, type Finding, type Question } from "./work-out";
 
-const MAX_HISTORY = 50_000;
-
-export const stateSchema = z.object({
-  resource_type: parameterText,
-  resource_id: recordId,
-  at: timeBound.optional().describe("A date stands for its end. Default: now."),
-  entry: z
-    .guid("must be the id of an entry")
-    .optional()
-    .describe("Instead of `at`: just after this entry"),
-  organization_id: parameterText.optional(),
-  source: filterSchema.shape.source,
-  tz: filterSchema.shape.tz,
-});
-
-export const pastStateSchema = z.object({
-  exists: z.boolean(),
-  state: z.json().describe("The known fields; null if the record did not exist"),
-  unknown_fields: z.array(z.string()).describe("Fields whose values the trail does not keep"),
-  fields: z.array(
-    z.object({
-      field: z.string(),
-      value: z.json(),
-      label: z.string().optional(),
-      is_known: z.boolean(),
-      set_by: z
-        .object({ entry_id: z.string(), actor: z.string(), created_at: z.iso.datetime() })
-        .nullable(),
-    }),
-  ),
-  is_certain: z
-    .boolean()
-    .describe(
-      "False for an instant before the record's oldest entry, unless that is its creation, and where row-level security hides the row",
-    ),
-});
-
-export type PastState = z.infer<typeof pastStateSchema>;
-
-interface RecordKey {
-  organizationId: string;
-  type: string;
-  id: string;
-  source?: Source;
+interface Context {
+  record: OpenRecord;
+  /** The trail has nothing, or not everything, from before this time. */
+  purgedUntil: number;
+  /** Whether the viewer may read the entries about the table, and so learn the names of its columns. */
+  mayReadTable: boolean;
 }
 
-type HistoryRow = Partial<EntryRow> & {
-  now: Change[] | "hidden" | null;
-  is_visible: boolean | null;
-};
-
-/** The record now, and its own changes, newest first. */
-async function readHistory(
-  reader: Reader,
-  { organizationId, type, id, source: given }: RecordKey,
-): Promise<{ now?: RecordState | "hidden"; history: Entry[] }> {
-  const sources = await findSources(reader.pool, {
-    organizationIds: [organizationId],
-    types: [type],
-    ids: [id],
-  });
-  const source = given ?? sources.byType.get(type);
-  const query = sql`select history.*, case when coalesce(position, 1) = 1 then now end as now
-    from trailbook_audit.current_record(${organizationId}, ${type}, ${id}, ${source ?? null}) now
-    left join (
-      select *, ${scopeCondition(reader.scope, [organizationId])} as is_visible,
-        row_number() over (order by created_at desc, id desc) as position
-      from trailbook_audit.entries
-      where organization_id = ${organizationId} and resource_id = ${id}
-        and lower(resource_type) = lower(${type} collate "C") and operation is not null
-        and ${all([sourceCondition(source, sources)])}
-      order by created_at desc, id desc limit ${MAX_HISTORY + 1}
-    ) history on true
-    order by position`;
-  // Even within one statement, `current_record` would otherwise see later commits than the history does.
-  const { rows: found } = await inPoolTransaction(
-    reader.pool,
-    (client) => client.query<HistoryRow>(query.toQuery()),
-    "isolation level repeatable read read only",
-  );
-  const isShown = ({ field }: Change): boolean => !isHiddenList(reader.scope, type, field);
-  const rows = found.filter((row) => row.operation !== "link" || row.changes?.some(isShown));
-  const history = rows
-    .filter((row) => row.id)
-    .map((row) => showEntry(reader.scope, row as EntryRow));
-  // A state is built from all of a record's changes, so the viewer must be allowed to read them
-  // all.
-  const isNarrowed = reader.scope.slices && organizationId === reader.scope.organizationIds[0];
-  if (isNarrowed && (rows.length === 0 || !rows.every((row) => row.is_visible))) {
+/** A state is built from all of a record's changes, so the viewer must be allowed to read them all. */
+function demandWholeHistory(scope: Scope, organizationId: string, tenures: Tenure[]): void {
+  const rows = tenures.flatMap((tenure) => tenure.rows.concat(tenure.departure ?? []));
+  const isNarrowed = scope.slices && organizationId === scope.organizationIds[0];
+  if (isNarrowed && (rows.length === 0 || !rows.every((row) => row.is_visible)))
     throw new QueryError("This needs access to the record's whole history. Ask an admin.", 403);
-  }
-  if (history.length > MAX_HISTORY)
-    throw new QueryError(
-      `This record has more than ${MAX_HISTORY} changes, too many to roll back.`,
+}
+
+function toAnswer(context: Context, row: Row, question: Question, finding: Finding): PastState {
+  const { record, mayReadTable } = context;
+  const { exists, columns, lists } = finding;
+  for (const name of record.table?.ignored ?? []) columns.delete(name);
+  const unknown = exists ? [...columns.values(), ...lists.values()] : [];
+  const doubts = [...finding.doubts, ...unknown.filter((found) => typeof found === "string")];
+  if (!mayReadTable) {
+    const changes = [row.today, ...row.steps.map((step) => step.changes)].flat();
+    const seen = new Set(
+      changes.map((each) => each && each !== "hidden" && fieldPath(each.field)[0]),
     );
-  const now = found[0]?.now ?? undefined;
-  return { now: Array.isArray(now) ? RecordState.of(now.filter(isShown)) : now, history };
-}
-
-function rollBack(now: RecordState | undefined, later: Entry[]): RecordState | undefined {
-  const state = now ?? new RecordState();
-  let exists = now !== undefined;
-  for (const { operation, changes } of later) {
-    if (operation === "insert" || operation === "delete") {
-      state.keepOnlyLists();
-      exists = operation === "delete";
-    }
-    if (operation !== "insert") state.rollBack(changes);
+    for (const [name, found] of columns)
+      if (typeof found === "string" && !seen.has(name)) columns.delete(name);
   }
-  return exists ? state : undefined;
+  const { state, fields } = exists ? toFields(finding, question) : { state: null, fields: [] };
+  return {
+    exists,
+    resource_id: question.earlier.at(-1)?.entry?.resource_id ?? row.line[0]?.key ?? "",
+    latest_id: row.line.at(-1)?.key ?? "",
+    state,
+    unknown_fields: fields.filter(({ is_known }) => !is_known).map(({ field }) => field),
+    fields,
+    is_certain: doubts.length === 0,
+    uncertain_because: [...new Set(doubts)],
+  };
 }
 
-/** For a row that cannot be read: only what its entries say. */
-function rollForward(earlier: Entry[]): RecordState | undefined {
-  let state: RecordState | undefined;
-  for (const { operation, changes } of earlier.toReversed()) {
-    const before = operation === "insert" ? undefined : state;
-    state = operation === "delete" ? undefined : (before ?? new RecordState()).apply(changes);
-  }
-  return state;
+/** The row just after its first `count` steps, at `time`. */
+function pastOf(context: Context, row: Row, time: number, count: number): PastState {
+  const { history } = context.record;
+  const { line, steps, today } = row;
+  const [earlier, later] = [steps.slice(0, count), steps.slice(count)];
+  const vacatedBy = line[0]?.vacatedBy;
+  const takenBy = line.at(-1)?.takenBy;
+  const isAtStep = earlier.at(-1)?.at === time;
+  // Once another row has left the key, and until another takes it, the key has no row but this one.
+  if (vacatedBy && +vacatedBy.created_at <= time)
+    earlier.unshift({ at: +vacatedBy.created_at, operation: "delete", changes: [] });
+  if (takenBy && +takenBy.created_at > time)
+    later.push({ at: +takenBy.created_at, operation: "insert", changes: [] });
+  const question = { time, earlier, later, isAtStep, today, history };
+  const finding = workOut(question);
+
+  const startsLater = later[0]?.operation === "insert";
+  const isReached = earlier.length > 0 || (startsLater && time >= history.auditedFrom);
+  const doubts: Doubt[] =
+    isReached && (isAtStep || time >= context.purgedUntil) ? [] : ["before_trail"];
+  return toAnswer(context, row, question, { ...finding, doubts: [...doubts, ...finding.doubts] });
 }
 
-function lastToSet(field: string, earlier: Entry[]): PastState["fields"][number]["set_by"] {
-  const touches = (change: Change): boolean =>
-    `${field}.`.startsWith(`${change.field}.`) || change.field.startsWith(`${field}.`);
-  const entry = earlier.find(
-    ({ changes, operation }) => operation === "insert" || changes.some(touches),
+function stateOnDate(context: Context, row: Row, time: number): PastState {
+  return pastOf(context, row, time, row.steps.findLastIndex(({ at }) => at <= time) + 1);
+}
+
+/** Today's row needs no working out, if it can be read. */
+function presentOf(context: Context, row: Row, time: number): PastState {
+  const { today, steps } = row;
+  const { table, history } = context.record;
+  const isUnheardOf = !table && steps.length === 0;
+  if (today === "hidden" && !isUnheardOf) return stateOnDate(context, row, time);
+  const lists = Array.isArray(today) ? today.filter(isList) : [];
+  return toAnswer(
+    context,
+    row,
+    { time: Infinity, earlier: steps, later: [], isAtStep: false, today, history },
+    {
+      exists: Array.isArray(today),
+      columns: replayToday(today).cells,
+      lists: new Map(lists.map((change) => [change.field, sideOf(change, "new")])),
+      doubts: [],
+    },
   );
-  return entry
-    ? { entry_id: entry.id, actor: actorName(entry), created_at: entry.created_at }
-    : null;
 }
 
-/** A record as it stood at an instant, rolled back from today's row or from its deletion. */
+/**
+ * The row that had the key at that time. If certainly none had, the row that last left the key stands in,
+ * or else the one that next takes it, so that any of a row's keys finds it.
+ */
+async function stateOfKey(
+  context: Context,
+  time: number,
+  stateOf: (context: Context, row: Row, time: number) => PastState,
+): Promise<PastState> {
+  const { tenures, follow } = context.record;
+  const index = tenures.findLastIndex(
+    ({ arrival, vacatedBy }) => +((arrival ?? vacatedBy)?.created_at ?? -Infinity) <= time,
+  );
+  const own = stateOf(context, await follow(tenures[index] as Tenure), time);
+  if (own.exists || !own.is_certain) return own;
+  const left = tenures.slice(0, index).findLast(({ departure }) => departure);
+  const coming = tenures.slice(index + 1).find(({ arrival }) => arrival);
+  for (const tenure of [left, coming]) {
+    const other = tenure && stateOf(context, await follow(tenure), time);
+    if (other?.exists) return other;
+  }
+  return own;
+}
+
+async function stateAfterEntry(context: Context, entryId: string): Promise<PastState> {
+  const { tenures, follow } = context.record;
+  const own = tenures.filter(({ rows }) => rows.some(({ id }) => id === entryId));
+  for (const tenure of own.length > 0 ? own : tenures) {
+    const row = await follow(tenure);
+    const index = row.steps.findIndex(({ entry }) => entry?.id === entryId);
+    const step = row.steps[index];
+    if (step) return pastOf(context, row, step.at, index + 1);
+  }
+  throw new QueryError('"entry" is not one of this record\'s changes.', 404);
+}
+
+/** A record as it stood at an instant. What cannot be known of it is marked, and never guessed. */
 export async function stateAt(
-  reader: Reader,
+  { pool, scope }: Reader,
   query: z.output<typeof stateSchema>,
 ): Promise<PastState> {
   if (query.at && query.entry) throw new QueryError('Give "at" or "entry", not both.');
   const organizationId = oneOrganization(
-    reader.scope,
+    scope,
     query.organization_id ? [query.organization_id] : undefined,
   );
-  const { now, history } = await readHistory(reader, {
+  const record = await openRecord({ application: pool, trail: pool }, scope, {
     organizationId,
     type: query.resource_type,
     id: query.resource_id,
     source: query.source,
   });
-
-  const { last: at } = timeRange({ to: query.at, tz: query.tz });
-  const found = history.findIndex((entry) =>
-    query.entry ? entry.id === query.entry : !at || new Date(entry.created_at) <= at,
-  );
-  if (found < 0 && query.entry)
-    throw new QueryError('"entry" is not one of this record\'s changes.', 404);
-  const split = found < 0 ? history.length : found;
-  const earlier = history.slice(split);
-  const state = now === "hidden" ? rollForward(earlier) : rollBack(now, history.slice(0, split));
-
-  const fields = (state?.leaves() ?? []).map(([field, { value, label, isUnknown }]) => ({
-    field,
-    value: isUnknown ? null : value,
-    label,
-    is_known: !isUnknown,
-    set_by: lastToSet(field, earlier),
-  }));
-  return {
-    exists: state !== undefined,
-    state: state?.toJSON() ?? null,
-    unknown_fields: fields.filter(({ is_known }) => !is_known).map(({ field }) => field),
-    fields,
-    is_certain:
-      now !== "hidden" && (!at || earlier.length > 0 || history.at(-1)?.operation === "insert"),
+  demandWholeHistory(scope, organizationId, record.tenures);
+  const context = {
+    record,
+    purgedUntil: await readPurgedUntil(pool, organizationId),
+    mayReadTable:
+      scope.hasEveryTenant === true || (!scope.slices && record.table?.log === organizationId),
   };
+  if (query.entry) return stateAfterEntry(context, query.entry.toLowerCase());
+
+  const now = record.table ? Date.parse(record.table.readAt) : Date.now();
+  const { last: at } = timeRange({ to: query.at, tz: query.tz });
+  if (at && +at < now) return stateOfKey(context, +at, stateOnDate);
+  return stateOfKey(context, now, presentOf);
 }

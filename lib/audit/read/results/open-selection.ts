@@ -3,9 +3,10 @@ import { inPoolTransaction } from "../../shared/in-transaction";
 import { sql, type Sql } from "../../shared/sql";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import { isInOrganizations, type Scope } from "../filter/scope";
-import { findSources, NO_SOURCES } from "../filter/source";
-import { NO_LOOKUPS, whereClause } from "../filter/where";
+import { EVERY_TENANT, isInOrganizations, type Scope } from "../filter/scope";
+import { findSources, NO_SOURCES, type Sources } from "../filter/source";
+import { NO_LOOKUPS, whereClause, type Alias } from "../filter/where";
+import { findAliases } from "../past-state/find-aliases";
 import { chooseParts, FEW_ORGANIZATIONS } from "./choose-parts";
 import { findRows } from "./find-rows";
 import { narrowTenants } from "./narrow-tenants";
@@ -17,6 +18,22 @@ function emailsIn({ actor = [], not_actor: unwanted = [] }: Filter): string[] {
 
 function needsSources({ source, resource_type, not_resource_type }: Filter): boolean {
   return Boolean(source ?? resource_type ?? not_resource_type);
+}
+
+/** One record of one organization has one history, whatever keys it has had. */
+async function aliasesOf(
+  client: ClientBase,
+  { resource_id: ids = [], resource_type: types = [], source }: Filter,
+  organizationIds: string[],
+  sources: Sources,
+): Promise<Alias[]> {
+  if ([ids, types, organizationIds].some(({ length }) => length !== 1)) return [];
+  const [id = "", type = "", organizationId = ""] = [...ids, ...types, ...organizationIds];
+  if (organizationId === EVERY_TENANT) return [];
+  return findAliases(
+    { application: client, trail: client },
+    { organizationId, type, id, source: source ?? sources.byType.get(type) },
+  );
 }
 
 /** `client` must be in a repeatable read transaction, or a segment could vanish while it is read. */
@@ -52,8 +69,9 @@ export async function openSelection(
         ids: filter.resource_id,
       })
     : NO_SOURCES;
+  const aliases = await aliasesOf(client, filter, organizationIds, sources);
   const open = (parts: string[], only?: Sql): Selection =>
-    new Selection(client, scope, filter, parts, { userIds, sources }, deadline, only);
+    new Selection(client, scope, filter, parts, { userIds, sources, aliases }, deadline, only);
   const selection = open(organizationIds);
   const tenants = await narrowTenants(selection);
   if (!tenants) return selection;

@@ -112,13 +112,16 @@ export function toExpression(
   const slices = organizationId === scope.organizationIds[0] ? scope.slices : undefined;
   return allOf([
     ids &&
-      anyOf(
-        ids.flatMap((id) =>
+      anyOf([
+        ...ids.flatMap((id) =>
           (types ?? [undefined]).map((type) =>
             ofType(hasStart(FACTS.record + historyOf(id, type)), type, lookups.sources),
           ),
         ),
-      ),
+        ...(lookups.aliases ?? []).flatMap((alias) =>
+          alias.types.map((type) => inexact(hasStart(FACTS.record + historyOf(alias.id, type)))),
+        ),
+      ]),
     ...CRITERION_NAMES.flatMap((name) => {
       const [wanted, unwanted] = [rest[name], rest[`not_${name}`]];
       const some = (values: string[]): Expression =>

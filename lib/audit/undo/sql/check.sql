@@ -159,6 +159,7 @@ language sql stable as $$
       when entry.operation = 'update' and (is_counted or policy -> 'key' ? name or name = policy ->> 'tenant')
         then 'It identifies the record, so it stays.'
       when entry.operation = 'update' and policy -> 'rules' -> name ?| '{secret,bulky,flattened}' or policy -> 'ignored' ? name
+        or change -> 'old_value' = '"[erased]"'
         -- That a secret or bulky column was empty is kept.
         or change ? 'omitted' and not (change ->> 'omitted' in ('secret', 'bulky') and change -> 'old_value' = 'null')
         then 'Its value was not kept.'

@@ -22,7 +22,11 @@ export function TimelineItem({
   const labels = useLabels();
   const [shown, setShown] = useState(SHOWN);
   const changes = filledChanges(entry);
-  const isOwnChange = entry.operation !== null && entry.resource_id === recordKey.resource_id;
+  // The record may have had another key.
+  const isOwnChange =
+    entry.operation &&
+    (entry.resource_id === recordKey.resource_id ||
+      entry.resource_type === recordKey.resource_type);
   return (
     <li className="relative flex gap-3 pb-5 before:absolute before:top-7 before:bottom-1 before:left-3 before:w-px before:bg-line last:pb-0 last:before:hidden">
       <ActorAvatar entry={entry} />
@@ -38,7 +42,7 @@ export function TimelineItem({
           <div className="flex items-baseline gap-3 text-xs">
             {isOwnChange && (
               <StateDialog
-                recordKey={recordKey}
+                recordKey={{ ...recordKey, resource_id: entry.resource_id }}
                 moment={{ entry: entry.id, at: entry.created_at }}
                 trigger={
                   <button type="button" className="min-h-6 link">

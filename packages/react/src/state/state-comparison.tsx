@@ -5,7 +5,7 @@ import clsx from "clsx";
 import { useState, type ReactNode } from "react";
 import { valueText } from "../../../../lib/audit/describe/changes";
 import { wallClock } from "../../../../lib/audit/describe/instants";
-import type { PastState } from "../../../../lib/audit/read/past-state/state-at";
+import type { PastState } from "../../../../lib/audit/read/past-state/state-schema";
 import { useApi } from "../client/use-api";
 import { withQuery } from "../client/with-query";
 import { Nothing } from "../entry/change-values";
@@ -35,13 +35,31 @@ function textOf(field?: Field): string {
   return field?.label ?? valueText(field?.value ?? null);
 }
 
+const DOUBTS = {
+  not_kept: "not kept",
+  before_trail: "the trail does not reach back that far",
+  gap: "capture was interrupted",
+  migration: "the table was altered",
+  mismatch: "a change was not recorded",
+  unreadable: "today's row cannot be read",
+};
+
 function Value({ field, beside }: { field?: Field; beside?: Field }): ReactNode {
-  if (field && !field.is_known) return <span className="text-muted italic">unknown: not kept</span>;
+  if (field?.unknown_because) {
+    const last = valueText(field.last_recorded ?? null);
+    return (
+      <>
+        <span className="text-muted italic">unknown: {DOUBTS[field.unknown_because]}</span>
+        {last && <div className="text-xs text-muted">Last recorded: {last}</div>}
+      </>
+    );
+  }
+  if (!field) return <span className="text-muted italic">no such field</span>;
   const text = textOf(field);
   return text ? (
     <ReadableValue text={text} beside={textOf(beside)} />
   ) : (
-    <Nothing value={field?.value} />
+    <Nothing value={field.value} />
   );
 }
 
@@ -61,7 +79,11 @@ function Comparison({
       fields.find(({ field }) => field === name),
     );
     const isDifferent =
-      then.exists && today.exists && JSON.stringify(past?.value) !== JSON.stringify(present?.value);
+      then.exists &&
+      today.exists &&
+      !past?.unknown_because &&
+      !present?.unknown_because &&
+      JSON.stringify(past?.value) !== JSON.stringify(present?.value);
     const isEmpty = [past, present].every((field) => field?.is_known !== false && !textOf(field));
     // With a label, even an empty one, `team_id` is called Team.
     const label = labels.field(type, {
@@ -73,16 +95,23 @@ function Comparison({
   rows.sort((a, b) => Number(a.isEmpty) - Number(b.isEmpty));
   return (
     <div className="space-y-3">
-      {!then.exists && (
-        <p className="rounded-md bg-subtle px-3 py-2">The record did not exist then.</p>
-      )}
-      {!today.exists && (
-        <p className="rounded-md bg-subtle px-3 py-2">The record does not exist today.</p>
+      {[
+        !then.exists &&
+          `The record ${then.is_certain ? "did not exist" : "may not have existed"} then.`,
+        !today.exists && "The record does not exist today.",
+        then.resource_id !== then.latest_id &&
+          `Its key was ${then.resource_id}, and became ${then.latest_id}.`,
+      ].map(
+        (note) =>
+          note && (
+            <p key={note} className="rounded-md bg-subtle px-3 py-2">
+              {note}
+            </p>
+          ),
       )}
       {!then.is_certain && (
         <Problem>
-          The trail of this record does not reach back that far. This is the oldest state that it
-          knows.
+          This is not certain: {then.uncertain_because.map((doubt) => DOUBTS[doubt]).join("; ")}.
         </Problem>
       )}
       {rows.length > 0 && (
@@ -145,7 +174,7 @@ export default function StateComparison({
   const then = useApi<PastState>(
     pathAt(moment.entry ? { entry: moment.entry } : { at: moment.at }),
   );
-  const today = useApi<PastState>(pathAt({}));
+  const today = useApi<PastState>(then.data && pathAt({ resource_id: then.data.latest_id }));
   const error = then.error ?? today.error;
   return (
     <div className="space-y-3">
