@@ -28,6 +28,12 @@ async function writeCode(): Promise<void> {
         name: "trailbook",
         setup(hooks) {
           hooks.onLoad({ filter: /react[\\/]src[\\/]styles\.ts$/ }, () => ({ contents: styles }));
+          // An icon's module seems to have side effects, which would keep the feed's icons in the panel.
+          hooks.onLoad({ filter: /lucide-react[\\/].*[\\/]icons[\\/]/ }, async (file) => ({
+            contents: (await readFile(file.path, "utf8"))
+              .replace(/^__iconData\.node;$/m, "")
+              .replace("= createLucideIcon(", "= /* @__PURE__ */ createLucideIcon("),
+          }));
           hooks.onResolve({ filter: /^react\/jsx-runtime$/ }, ({ importer }) =>
             importer.startsWith(path.join(FOLDER, "src"))
               ? { path: path.join(FOLDER, "tools", "jsx-runtime.ts") }
