@@ -8,7 +8,7 @@ import { stateAt } from "./state-at";
 // For a longer search: SEED=1 RUNS=1000 npx vitest run random-pasts
 const search = {
   seed: Number(process.env.SEED ?? 20261221),
-  numRuns: Number(process.env.RUNS ?? 20),
+  numRuns: Number(process.env.RUNS ?? 25),
 };
 
 const { owner, writer, attach, mend, appUrl } = await createForeignDatabase();
@@ -74,7 +74,7 @@ test(
 
     await fc.assert(fc.asyncProperty(randomPast, check), { ...search, endOnFailure: true });
     console.log(seen);
-    expect(seen.certain / seen.asked).toBeGreaterThan(0.3);
+    expect(seen.certain / seen.asked).toBeGreaterThan(0.25);
     expect(seen.beforeMigration).toBeGreaterThan(search.numRuns);
     expect(seen.underOtherKey).toBeGreaterThan(0);
     expect([...seen.doubts]).toEqual(expect.arrayContaining(["gap", "migration", "before_trail"]));

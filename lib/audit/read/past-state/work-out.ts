@@ -94,6 +94,7 @@ function findColumns(question: Question, ways: Replay[], lack: Doubt): Finding["
   const around = history.migrations.filter((migration) => isWithin(time, migration));
   const unsettled = new Set(around.flatMap(namesIn));
   const names = new Set(ways.flatMap(({ cells }) => [...cells.keys()]));
+  for (const name of unsettled) if (!history.keyNames.includes(name)) names.add(name);
   if (!ways.some(({ isComplete }) => isComplete))
     for (const name of guessNames(question)) names.add(name);
 
@@ -103,11 +104,12 @@ function findColumns(question: Question, ways: Replay[], lack: Doubt): Finding["
   for (const name of names) {
     if (unsettled.has(name)) {
       // A renamed column is listed once, under its old name.
-      const isOnlyNewName = around.every(
-        ({ went, came, renamed }) =>
-          ![...went, ...came, ...renamed.map(([from]) => from)].includes(name),
+      const isOldName = around.some(
+        ({ went, renamed }) => went.includes(name) || renamed.some(([from]) => from === name),
       );
-      if (!isOnlyNewName) columns.set(name, "migration");
+      const rename = around.flatMap(({ renamed }) => renamed).find(([, to]) => to === name);
+      if (rename) columns.set(rename[0], "migration");
+      if (isOldName || !rename) columns.set(name, "migration");
       continue;
     }
     const cells = ways.flatMap(({ cells }) => cells.get(name) ?? []);
