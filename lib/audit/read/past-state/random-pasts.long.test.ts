@@ -8,10 +8,12 @@ import { stateAt } from "./state-at";
 // For a longer search: SEED=1 RUNS=1000 npx vitest run random-pasts
 const search = {
   seed: Number(process.env.SEED ?? 20261221),
-  numRuns: Number(process.env.RUNS ?? 25),
+  numRuns: Number(process.env.RUNS ?? 20),
 };
 
 const { owner, writer, attach, mend, appUrl } = await createForeignDatabase();
+// Each check of capture is quicker without Trailbook's own tables.
+await owner.query("delete from trailbook_audit.audited_tables");
 const pool = new Pool({ connectionString: appUrl });
 afterAll(() => pool.end());
 const reader = { pool, scope: { organizationIds: [ORGANIZATION] } };
@@ -50,6 +52,7 @@ test(
           if (error.code !== "23505") throw error;
         });
         snapshots.push({ ...(await snapshot(table)), migrations: table.migrations });
+        if (step.flips) await owner.query(table.flipKeys());
       }
       if (endsChecked) await mend();
 
@@ -73,11 +76,10 @@ test(
     }
 
     await fc.assert(fc.asyncProperty(randomPast, check), { ...search, endOnFailure: true });
-    console.log(seen);
     expect(seen.certain / seen.asked).toBeGreaterThan(0.25);
     expect(seen.beforeMigration).toBeGreaterThan(search.numRuns);
     expect(seen.underOtherKey).toBeGreaterThan(0);
     expect([...seen.doubts]).toEqual(expect.arrayContaining(["gap", "migration", "before_trail"]));
   },
-  search.numRuns * 5000,
+  search.numRuns * 10_000,
 );

@@ -30,11 +30,15 @@ export class Table {
     return `alter table ${this.name} rename ${from} to ${to};`;
   }
 
-  sqlOf({ write, migration, unseen, ...given }) {
+  unseen = (statement) =>
+    `alter table ${this.name} disable trigger user; ${statement}; alter table ${this.name} enable trigger user`;
+  /** Done twice, it leaves the rows as they were, so that only the gap itself tells of it. */
+  flipKeys = () => this.unseen(`update ${this.name} set id = -id`);
+
+  sqlOf({ write, migration, unseen, flips, ...given }) {
+    if (flips) return this.flipKeys();
     if (write) return WRITES[write](this, given);
-    if (unseen)
-      return `alter table ${this.name} disable trigger user; ${WRITES[unseen](this, given)};
-        alter table ${this.name} enable trigger user`;
+    if (unseen) return this.unseen(WRITES[unseen](this, given));
     this.migrations++;
     this.isUnchecked = true;
     return MIGRATIONS[migration](this, given);
@@ -105,8 +109,9 @@ export const randomPast = fc.record({
   endsChecked: fc.boolean(),
   steps: fc.array(
     fc.oneof(
-      { weight: 7, arbitrary: stepOf({ write: oneOf(WRITES) }) },
-      { weight: 3, arbitrary: stepOf({ migration: oneOf(MIGRATIONS) }) },
+      { weight: 12, arbitrary: stepOf({ write: oneOf(WRITES) }) },
+      { weight: 5, arbitrary: stepOf({ migration: oneOf(MIGRATIONS) }) },
+      { weight: 1, arbitrary: stepOf({ flips: fc.constant(true) }) },
       { weight: 1, arbitrary: stepOf({ unseen: oneOf(WRITES) }) },
     ),
     { minLength: 8, maxLength: 12 },
