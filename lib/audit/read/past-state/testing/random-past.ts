@@ -89,7 +89,7 @@ const MIGRATIONS = {
         ? ["text", `${name} * 100`]
         : ["int", `length(${name}::text)`];
     table.columns.set(name, type);
-    return `alter table ${table.name} alter ${name} type ${type} using ${using}`;
+    return `alter table ${table.name} alter ${name} drop default, alter ${name} type ${type} using ${using}`;
   },
   renameTable: (table) => `alter table ${table.name} rename to ${(table.name += "x")}`,
 };
