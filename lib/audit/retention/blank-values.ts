@@ -30,6 +30,8 @@ export interface Erasure {
   altered: number;
 }
 
+export type Outcome = keyof Erasure;
+
 export type Found = ReturnType<typeof findParts>;
 
 /** The entry that is to account for the erasure. */
@@ -37,11 +39,13 @@ type ReceiptDraft = { id: string; organization_id: string };
 
 interface BlankOptions<Facts> {
   receipt: ReceiptDraft;
-  /** What the receipt says of the erasure, besides its tally. */
-  details: object;
+  /** What the receipt says of the erasure, besides its tally. It is asked at the end. */
+  details(): object;
   /** Selects `SEALED_COLUMNS` and `facts`, which has `isHeld` too, in the log's order. */
   candidates: Sql;
   choose(found: Found, leaf: Sealed, facts: Facts): ValueLocation[];
+  /** Follows each call of `choose`, with no outcome if that chose nothing. */
+  onOutcome?(outcome?: Outcome): void;
   dryRun: boolean;
   onProgress?(scanned: number): void;
 }
@@ -108,7 +112,7 @@ function blank(
 export async function blankValues<Facts>(
   client: PoolClient,
   vault: Vault,
-  { receipt, details, candidates, choose, dryRun, onProgress }: BlankOptions<Facts>,
+  { receipt, details, candidates, choose, onOutcome, dryRun, onProgress }: BlankOptions<Facts>,
 ): Promise<Erasure> {
   const organizationId = receipt.organization_id;
   const signer = await vault.signer();
@@ -136,10 +140,15 @@ export async function blankValues<Facts>(
       if (!leaf.entry) continue;
       const found = findParts(leaf.entry);
       const chosen = choose(found, leaf, facts);
-      if (chosen.length === 0) continue;
-      if (facts.isHeld) held++;
-      else if (!(await isIntact(leaf))) altered++;
-      else {
+      if (chosen.length === 0) onOutcome?.();
+      else if (facts.isHeld) {
+        held++;
+        onOutcome?.("held");
+      } else if (!(await isIntact(leaf))) {
+        altered++;
+        onOutcome?.("altered");
+      } else {
+        onOutcome?.("erased");
         const blanked = blank(leaf, found, new Set(chosen), receipt.id);
         tally.add(leaf, erasuresOf(blanked.erased).get(receipt.id));
         amended.push(blanked);
@@ -155,7 +164,7 @@ export async function blankValues<Facts>(
       `select trailbook_audit.append_entry(jsonb_populate_record(null::trailbook_audit.entries, $1::jsonb || jsonb_build_object(
          'resource_name', 'Audit log', 'details', coalesce(nullif($1::jsonb -> 'details', 'null'), '{}') || $2::jsonb
        )))`,
-      [receipt, { ...tally.sign(signer, "erased", organizationId), ...details, held }],
+      [receipt, { ...tally.sign(signer, "erased", organizationId), ...details(), held }],
     );
   }
   return { erased: tally.count, held, altered };

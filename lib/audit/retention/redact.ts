@@ -146,11 +146,11 @@ export function redact(
     const erasure = await blankValues<Facts>(client, vault, {
       ...options,
       receipt,
-      details: {
+      details: () => ({
         table: column.table,
         column: present,
         ...(former.length > 0 && { former_names: former }),
-      },
+      }),
       candidates: candidates(column, organizationId),
       choose(found, leaf, facts) {
         const chosen = chooseValues(found, facts, column.keys);

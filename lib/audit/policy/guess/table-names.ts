@@ -19,15 +19,17 @@ export function plural(word: string): string {
     : word + (/(s|x|ch|sh)$/.test(word) ? "es" : "s");
 }
 
+type NamedTable = Pick<CatalogTable, "bareName"> & { columns: { name: string }[] };
+
 /** `TeamMembers` and `team_member` are both "team member". */
-export const nounOf = ({ bareName }: CatalogTable): string =>
+export const nounOf = ({ bareName }: NamedTable): string =>
   wordsIn(bareName).map(singular).join(" ");
 
-export const hasColumn = ({ columns }: CatalogTable, pattern: RegExp): boolean =>
+export const hasColumn = ({ columns }: NamedTable, pattern: RegExp): boolean =>
   columns.some(({ name }) => pattern.test(squeezed(name)));
 
 /** Its rows are people who sign in. One may act in several tenants, so they say little of whose a row is. */
-export function holdsPeople(table: CatalogTable): boolean {
+export function holdsPeople(table: NamedTable): boolean {
   const noun = nounOf(table);
   if (/^((app|auth|admin) )?user$/.test(noun)) return true;
   return (

@@ -1,12 +1,12 @@
-import type { ClientBase } from "pg";
-import { isAttachedModule } from "../shared/attached-module";
-import { findSharedType, findSources, sourceOf } from "../read/filter/source";
-import { QueryError } from "../shared/query-error";
+import type { Queryable } from "../../shared/queryable";
+import { isAttachedModule } from "../../shared/attached-module";
+import { findSharedType, findSources, sourceOf } from "../../read/filter/source";
+import { QueryError } from "../../shared/query-error";
 import type { Person, SourceLimit } from "./person";
 
 /** Whose record a person's id names, where an attached table and Trailbook could each have one. */
 export async function chooseSource(
-  database: ClientBase,
+  database: Queryable,
   organizationId: string,
   { id, type, source: given }: Person,
 ): Promise<SourceLimit | undefined> {
