@@ -2,7 +2,12 @@ import type { Pool } from "pg";
 import type { Source } from "../audit/read/filter/source";
 import { findByEmail } from "../audit/retention/erasure/find-by-email";
 import type { Person } from "../audit/retention/erasure/person";
-import { isKnownEverywhere, readProfile, type Profile } from "../audit/retention/erasure/profile";
+import {
+  isKnownEverywhere,
+  readProfile,
+  type Profile,
+  type Search,
+} from "../audit/retention/erasure/profile";
 import { actorsTable, readTables } from "../audit/retention/erasure/tables";
 import { OperatorError } from "../operator-error";
 
@@ -32,7 +37,7 @@ export async function findSubject(
   const users = actorsTable(tables);
   const isUser = users && (type ?? users.type).toLowerCase() === users.type.toLowerCase();
   const home = isUser && rows[0]?.id ? [rows[0].id] : [];
-  const search = (logs: string[]): Parameters<typeof readProfile>[1] => ({
+  const search = (logs: string[]): Search => ({
     trail: owner,
     application: owner,
     tables,

@@ -1,6 +1,6 @@
 import type { Pool } from "pg";
 import type { StoredEntry } from "../integrity/erasable";
-import { isGone } from "../integrity/leaf";
+import { isBlank, isGone } from "../integrity/leaf";
 import { SEALED_COLUMNS, WITH_LEAVES } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
 import { actorsOrganization } from "../shared/as-actor";
@@ -120,7 +120,10 @@ export async function erase(
           .filter(({ part }) => !isGone(leaf, part) && !(isReceipt && part === "notes"));
         const chosen = new Set<Slot>();
         matches = [];
-        for (const slot of slots.filter(hasValue)) {
+        // What a redaction left of a part may be only nulls, which still tell what was empty.
+        const isLeft = (slot: Slot): boolean =>
+          hasValue(slot) || (Boolean(leaf.erased?.[slot.part]) && !isBlank(slot.location));
+        for (const slot of slots.filter(isLeft)) {
           const decision = decide(entry, slot);
           if (!decision) continue;
           matches.push({ ...decision, entry: { id, created_at, event }, place: slot.place });
@@ -128,8 +131,10 @@ export async function erase(
         }
         // A part that loses every value is blanked whole, so that nothing of it needs vouching for.
         const [touched, kept] = [new Set<string>(), new Set<string>()];
-        for (const slot of slots.filter(hasValue))
-          (chosen.has(slot) ? touched : kept).add(slot.part);
+        for (const slot of slots) {
+          if (chosen.has(slot)) touched.add(slot.part);
+          else if (hasValue(slot)) kept.add(slot.part);
+        }
         return slots
           .filter((slot) => chosen.has(slot) || (touched.has(slot.part) && !kept.has(slot.part)))
           .map(({ location }) => location);
