@@ -23,8 +23,8 @@ await insertEntries(
   Array(FEW_ENTRIES).fill({ created_at: "2020-01-10Z", resource_name: "Filler" }),
 );
 for (let tenant = 0; tenant <= FEW_ORGANIZATIONS; tenant++) await add(`t${tenant}`, "Paper", 11);
-await add("t1", "Zebra crossing", 12, { resource_id: "z1", request_id: "r1" });
-await add("t2", "Zebra", 12, { action: "created" });
+const [crossing] = await add("t1", "Zebra crossing", 12, { resource_id: "z1", request_id: "r1" });
+await add("t2", "Zebra", 12, { action: "created", resource_type: "order_line" });
 await add("purged", "Zebra", 12);
 await owner.query(
   "insert into trailbook_audit.logs (organization_id) select distinct organization_id from trailbook_audit.entries",
@@ -47,6 +47,9 @@ test.each([
   ["q=zebra&action=created", ["t2"]],
   ["resource_id=z1", ["t1"]],
   ["request_id=r1", ["t1"]],
+  ["q=Z1", ["t1"]],
+  ["q=OrderLine", ["t2"]],
+  [`q=${crossing.id}`, ["t1"]],
   ["q=nothing", []],
   ["q=paper", undefined],
 ])("%s reads the tenants %j, and finds what reading all would", async (query, tenants) => {

@@ -1,6 +1,8 @@
 import { all, any, sql, verbatim, type Sql } from "../../shared/sql";
 import { EVERY_TENANT } from "../filter/scope";
+import { toTypeKey } from "../filter/text-match";
 import type { Expression } from "../search-index/expression";
+import { PARTS } from "../search-index/segment";
 import { WITH_ENTRIES } from "./choose-parts";
 import { entriesDuring } from "./ranges";
 import type { Selection } from "./selection";
@@ -12,15 +14,24 @@ export const FEW_ENTRIES = 5000;
 function mayMatch(expression: Expression): Sql {
   switch (expression.kind) {
     case "terms":
-      return any(
-        expression.ranges.map(
-          ([after, before]) => sql`(
-            select terms[width_bucket(${after}::text, terms) + 1] < ${before} from trailbook_audit.segment_terms
-            where organization_id = segment.organization_id and segment_id = segment.id and last_term > ${after}
-            order by last_term limit 1
-          )`,
-        ),
-      );
+      return sql`exists (
+        select from unnest(
+          ${expression.ranges.map(([after]) => after)}::text[], ${expression.ranges.map(([, before]) => before)}::text[]
+        ) ranges (after, before)
+        where (
+          select terms[width_bucket(after, terms) + 1] < before from trailbook_audit.segment_terms
+          where organization_id = segment.organization_id and segment_id = segment.id and last_term > after
+          order by last_term limit 1
+        )
+      )`;
+    case "entry":
+      return sql`segment.organization_id in (select organization_id from trailbook_audit.entries where id = ${expression.id})`;
+    case "types":
+      return sql`(
+        select ${toTypeKey(sql`convert_from(data, 'utf8')`)} like any (${expression.keys.map((key) => `%"${key}"%`)}::text[])
+        from trailbook_audit.segment_parts
+        where organization_id = segment.organization_id and segment_id = segment.id and name = ${PARTS.labels("resource_type")}
+      )`;
     case "all":
       return all(expression.parts.map(mayMatch));
     case "any":

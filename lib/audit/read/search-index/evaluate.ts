@@ -1,7 +1,9 @@
-import { intersect, subtract, unite, type Bitmap } from "./bitmap";
-import type { Expression } from "./expression";
+import { typeKey } from "../filter/pasted-names";
+import { intersect, rangeBitmap, subtract, unite, type Bitmap } from "./bitmap";
+import { anyOf, has, type Expression } from "./expression";
 import type { Segment } from "./segment";
 import type { SegmentReader } from "./segment-reader";
+import { FACTS } from "./terms";
 
 /** The matching ordinals by segment. A segment with none may be left out. */
 export type Hits = Map<Segment, Bitmap>;
@@ -23,6 +25,19 @@ export async function evaluate(
         if (postings) hits.set(segment, intersect(bits, postings));
       });
       return hits;
+    }
+    case "entry":
+      for (const { segment, ordinal } of await reader.findEntry([...among.keys()], expression.id)) {
+        const bits = among.get(segment);
+        const entry = rangeBitmap(segment.size, ordinal, ordinal + 1);
+        if (bits) hits.set(segment, intersect(bits, entry));
+      }
+      return hits;
+    case "types": {
+      const labels = await reader.labels([...among.keys()], "resource_type");
+      const types = [...new Set(labels.flat().map(([type]) => type ?? ""))];
+      const named = types.filter((type) => expression.keys.includes(typeKey(type)));
+      return evaluate(reader, anyOf(named.map((type) => has(FACTS.type + type))), among);
     }
     case "all": {
       let left = among;

@@ -6,6 +6,8 @@ export type TermRange = [after: string, before: string];
 /** A query on the index. An inexact one may match too much, but never too little. */
 export type Expression = { isExact: boolean } & (
   | { kind: "terms"; ranges: TermRange[] }
+  | { kind: "entry"; id: string }
+  | { kind: "types"; keys: string[] }
   | { kind: "all" | "any"; parts: Expression[] }
   | { kind: "not"; part: Expression }
 );
@@ -21,6 +23,11 @@ function within(term: string, after: string, before: string): Expression {
 
 export const has = (term: string): Expression => within(term, "\x01", "\x03");
 export const hasStart = (start: string): Expression => within(start, "", "\ue000");
+
+export const isEntry = (id: string): Expression => ({ kind: "entry", id, isExact: true });
+
+/** `keys` are as `typeKey` gives them. Each segment's own list of types tells how it spells them. */
+export const hasTypeLike = (keys: string[]): Expression => ({ kind: "types", keys, isExact: true });
 
 export function isEverything(expression: Expression): boolean {
   return expression.kind === "all" && expression.parts.length === 0;

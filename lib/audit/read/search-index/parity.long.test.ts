@@ -16,7 +16,7 @@ const some = (arbitrary, maxLength = 2) => fc.array(arbitrary, { minLength: 1, m
 
 const userId = of("ada", "max", "eve", "ad");
 const recordId = of("c1", "c10", 'c"1', "ada", "t\n1", `${LONG}a`, `${LONG}b`);
-const type = of("contact", "Contact", "team", "team.member", "user");
+const type = of("contact", "Contact", "team", "team.member", "user", "OrderLine", "order_lines");
 const moduleName = of(
   "users",
   "users.teams",
@@ -104,11 +104,13 @@ const entry = fc.record({
   country: maybe(country),
 });
 
+const entryIds = [];
 for (const [id, numRuns] of [
   ["acme", 1200],
   ["globex", 300],
 ]) {
-  await insertEntries(owner, id, fc.sample(entry, { seed: numRuns, numRuns, unbiased: true }));
+  const rows = fc.sample(entry, { seed: numRuns, numRuns, unbiased: true });
+  entryIds.push(...(await insertEntries(owner, id, rows)).map((row) => row.id));
   await owner.query("insert into trailbook_audit.logs (organization_id) values ($1)", [id]);
 }
 await updateIndex(owner, { fullSize: 150, smallSize: 1 });
@@ -127,6 +129,13 @@ const word = fc.tuple(text, fc.nat(6), fc.nat(50)).map(
       .join("")
       .trim() || "n",
 );
+const pasted = fc
+  .tuple(
+    fc.oneof(recordId, userId, request, type, of("order line", "team member"), of(...entryIds)),
+    of("toString", "toUpperCase"),
+    of("", "", " north", " c1"),
+  )
+  .map(([name, inCase, more]) => name[inCase]() + more);
 const CRITERIA = {
   workspace_id: workspace,
   module: moduleName,
@@ -144,6 +153,7 @@ const CRITERIA = {
   country,
   q: fc.oneof(
     word,
+    pasted,
     word.map((phrase) => `"${phrase}"`),
     of("12.5", "0.0000001", "true", "update", "acme.ex"),
   ),
@@ -203,6 +213,19 @@ test("a customer's reads agree with a plain scan", async () => {
   );
   expect(nonEmpty).toBeGreaterThan(8);
 });
+
+test("ids and types, wanted or not, agree with a plain scan", async () => {
+  let nonEmpty = 0;
+  await fc.assert(
+    fc.asyncProperty(pasted, of("q", "q", "not_q"), async (text, key) => {
+      const filter = { [key]: [text], organization_id: ["all"] };
+      const options = { facets: ["resource_type"] };
+      if (await expectPlainAnswers(readerOf("acme", "globex"), filter, options)) nonEmpty++;
+    }),
+    { seed: 7, numRuns: 30, endOnFailure: true },
+  );
+  expect(nonEmpty).toBeGreaterThan(20);
+}, 300_000);
 
 test("every read agrees with a plain scan, under any filter and scope", async () => {
   let nonEmpty = 0;

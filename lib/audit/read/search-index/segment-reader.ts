@@ -167,6 +167,31 @@ export class SegmentReader {
     );
   }
 
+  /** An entry's id is no term, as each would be stored twice. Its time and id tell its ordinal. */
+  async findEntry(segments: Segment[], id: string): Promise<SegmentEntry[]> {
+    const organizationIds = [...new Set(segments.map(({ organizationId }) => organizationId))];
+    const rows = await this.snapshot.select<{ owner: string; time: number; earlier: number }>(
+      sql`select organization_id as owner, round(date_part('epoch', created_at) * 1000) as time, (
+            select count(*)::int from trailbook_audit.entries tied
+            where tied.organization_id = found.organization_id and tied.created_at = found.created_at and tied.id < found.id
+          ) as earlier
+          from trailbook_audit.entries found where id = ${id} and organization_id = any(${organizationIds})`,
+    );
+    const places = rows.flatMap(({ owner, time, earlier }) =>
+      segments
+        .filter(
+          ({ organizationId, from, until }) =>
+            organizationId === owner && from <= time && time < until,
+        )
+        .map((segment) => ({ segment, time, earlier })),
+    );
+    const starts = await this.ordinalsAt(places);
+    return places.map(({ segment, earlier }, index) => ({
+      segment,
+      ordinal: (starts[index] ?? 0) + earlier,
+    }));
+  }
+
   async keysAt(ordinals: SegmentEntry[]): Promise<{ time: number; id: string }[]> {
     if (ordinals.length === 0) return [];
     const [row] = await this.snapshot.select<{ keys: Buffer | null }>(

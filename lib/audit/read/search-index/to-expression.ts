@@ -3,20 +3,43 @@
 
 import { ATTACHED_MODULE } from "../../shared/attached-module";
 import { CRITERION_NAMES, type Criterion, type Filter } from "../filter/filter";
+import { searchedWords, type SearchedWord } from "../filter/pasted-names";
 import type { Hidden, Scope, Slice } from "../filter/scope";
 import type { Source, Sources } from "../filter/source";
 import { actionForms, addressForms, lowerAscii } from "../filter/stored-forms";
 import type { Lookups } from "../filter/where";
-import { fold, wordsOf } from "../filter/words";
-import { allOf, anyOf, has, hasStart, not, inexact, type Expression } from "./expression";
+import { fold } from "../filter/words";
+import {
+  allOf,
+  anyOf,
+  has,
+  hasStart,
+  hasTypeLike,
+  isEntry,
+  not,
+  inexact,
+  type Expression,
+} from "./expression";
 import { FACTS, historyOf, ownEntriesOf } from "./terms";
 import { textTermsOf } from "./text-terms";
 
-function wordExpression(word: string): Expression {
+function textExpression(word: string): Expression {
   const folded = fold(word);
   const terms = textTermsOf(folded);
   if (terms[0] === folded) return hasStart(FACTS.text + folded);
   return inexact(allOf([...new Set(terms)].map((term) => hasStart(FACTS.text + term))));
+}
+
+function wordExpression({ word, ids, entryId, types }: SearchedWord): Expression {
+  return anyOf([
+    textExpression(word),
+    ...ids.flatMap((id) => [
+      hasStart(FACTS.record + historyOf(id)),
+      ...[FACTS.user, FACTS.impersonator, FACTS.request].map((fact) => has(fact + id)),
+    ]),
+    ...(entryId ? [isEntry(entryId)] : []),
+    ...(types.length > 0 ? [hasTypeLike(types)] : []),
+  ]);
 }
 
 const is =
@@ -63,7 +86,7 @@ const MATCHERS: Record<Criterion, (value: string, lookups: Lookups) => Expressio
   request_id: is(FACTS.request),
   ip: (address) => anyOf(addressForms(address).map(is(FACTS.ip))),
   country: is(FACTS.country),
-  q: (text) => allOf([...new Set(wordsOf(text))].map(wordExpression)),
+  q: (text) => allOf(searchedWords(text).map(wordExpression)),
 };
 
 function aboutExpression({ types, id }: NonNullable<Slice["about"]>): Expression {

@@ -1,6 +1,7 @@
 import { filterSchema, type Filter } from "../filter/filter";
 import { QueryError } from "../../shared/query-error";
 import { timeRange } from "../filter/time-range";
+import { asCompositeId } from "./composite-id";
 import { QUALIFIERS, type Names } from "./qualifiers";
 import { splitTerms, type Term } from "./terms";
 
@@ -102,7 +103,7 @@ export function parseSearch(line: string, names: Names = {}): Search {
   const draft: Draft = {};
   const words: string[] = [];
   let filter: Filter = {};
-  const terms = splitTerms(line);
+  const terms = splitTerms(line).map((term) => asCompositeId(term, line) ?? term);
   for (const term of terms) {
     const mistake = mistakeIn(term, () => {
       const isWord = !term.qualifier && !term.isNegated && !term.isOpen;
