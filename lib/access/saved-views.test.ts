@@ -1,7 +1,7 @@
 import { beforeEach, expect, test } from "vitest";
 import { listEntries } from "../audit/read/results/list-entries";
 import { parseList } from "../audit/read/testing/trail";
-import { db } from "../db/runtime";
+import { db, runtime } from "../db/runtime";
 import { createTestDatabase } from "../db/testing/test-database";
 import { createTenant } from "../forms/undo/testing/tenant";
 import { deleteView, listViews, saveView } from "./saved-views";
@@ -65,6 +65,51 @@ test("a shared view reaches the organization and no other", async () => {
   await save(bo, { shared: true });
   expect(await saved(ada)).toEqual([{ name: "Mine", query: "action=created", note: "Bo" }]);
   expect(await saved((await createTenant()).admin)).toEqual([]);
+});
+
+/** Every stored entry, which is all that the feed, the API, exports and streams can tell. */
+async function wholeTrail() {
+  const { rows } = await runtime().pool.query(
+    "select * from trailbook_audit.entries where organization_id = $1",
+    [ada.actor.organizationId],
+  );
+  return JSON.stringify(rows);
+}
+
+async function viewEntries() {
+  const { entries } = await listEntries(await trailReader(ada), { resource_type: ["saved_view"] });
+  return entries.reverse();
+}
+
+test("the trail tells that a private view was saved, changed and deleted, and not what it holds", async () => {
+  await save(bo, { name: "Suspect", query: "q=embezzle" });
+  await save(bo, { name: "Suspect", query: "q=bribe" });
+  const [{ id }] = await saved(bo);
+  const { rows } = await runtime().pool.query(
+    "select trailbook_audit.current_record($1, 'saved_view', $2)::text as record",
+    [ada.actor.organizationId, id],
+  );
+  await actAs(bo, () => deleteView(bo, id));
+  expect((await viewEntries()).map(({ action }) => action)).toEqual([
+    "created",
+    "updated",
+    "deleted",
+  ]);
+  expect(rows[0].record).toContain("query");
+  expect(rows[0].record + (await wholeTrail())).not.toMatch(/Suspect|embezzle|bribe/);
+});
+
+test("of a view that is shared, private and shared again, the trail has only what was shared", async () => {
+  await save(bo, { query: "q=first", shared: true });
+  await save(bo, { query: "q=embezzle" });
+  await save(bo, { query: "q=last", shared: true });
+  await save(bo, { query: "q=last", shared: true });
+  const shared = (await viewEntries()).filter(({ action }) => action === "shared");
+  expect(shared.map(({ summary, metadata }) => [summary, metadata.details.query])).toEqual([
+    ["Bo shared saved view Mine", "q=first"],
+    ["Bo shared saved view Mine", "q=last"],
+  ]);
+  expect(await wholeTrail()).not.toContain("embezzle");
 });
 
 test("saving under a used name replaces only one's own view", async () => {

@@ -2,6 +2,8 @@ import { filterSchema } from "../audit/read/filter/filter";
 import { parseParameters } from "../audit/read/filter/parameters";
 import { timeRange } from "../audit/read/filter/time-range";
 import { toParameters } from "../audit/read/filter/to-parameters";
+import type { Transaction } from "../db/client";
+import { policies } from "../db/policies";
 import { db } from "../db/runtime";
 import { Refusal } from "./refusal";
 import { actAs, type Viewer } from "./viewer";
@@ -83,10 +85,21 @@ export async function saveView(
     throw new Refusal(`You have ${MAX_VIEWS} saved views. Delete one first.`);
   }
   const data = { query, shared: view.shared };
-  await db.savedView.upsert({
-    where: { organizationId_userId_name: key },
-    create: { ...key, ...data },
-    update: data,
+  const where = { organizationId_userId_name: key };
+  await db.$transaction(async (transaction) => {
+    const tx = transaction as Transaction;
+    const before = await tx.savedView.findUnique({ where });
+    const { id } = await tx.savedView.upsert({ where, create: { ...key, ...data }, update: data });
+    if (!view.shared || (before?.shared && before.query === query)) return;
+    // The row's own entries hide the name and the query, so what it held while private stays so.
+    await tx.$recordEvent({
+      action: "shared",
+      module: policies.SavedView.module,
+      resourceType: policies.SavedView.type,
+      resourceId: id,
+      resourceName: view.name,
+      details: { query },
+    });
   });
 }
 

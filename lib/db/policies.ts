@@ -66,8 +66,9 @@ export const policies = {
   SavedView: {
     type: "saved_view",
     module: "security.trail",
-    name: "name",
     references: { userId: "User" },
+    // A view may be private, and an entry is for good. Sharing one is an event that tells these.
+    secret: ["name", "query"],
   },
   LogStream: {
     type: "log_stream",
