@@ -33,7 +33,7 @@ function offeredCommands(viewer: Viewer, resource: Resource, row: Row): Promise<
         label,
         description,
         isRemoval: permission === "delete" && name !== "restore",
-        fields: await formFields(fields, true),
+        fields: await formFields(fields, { viewer }),
       })),
   );
 }
@@ -52,14 +52,18 @@ export async function RecordDetail({
   const record = row
     ? await toView(resource, row)
     : { id, name: resource.plural, values: initialValues(resource.fields) };
-  const [fields, commands] = await actAs(viewer, () =>
-    Promise.all([formFields(resource.fields), row ? offeredCommands(viewer, resource, row) : []]),
-  );
-
-  const target = { resource: resource.path, id: record.id };
   const lock = can(viewer, permissionFor(resource, "write"))
     ? row && resource.lockedBecause?.(row, viewer)
     : "You can view this, but not change it.";
+  const use = { viewer, records: [record.values], isReadOnly: lock !== undefined };
+  const [fields, commands] = await actAs(viewer, () =>
+    Promise.all([
+      formFields(resource.fields, use),
+      row ? offeredCommands(viewer, resource, row) : [],
+    ]),
+  );
+
+  const target = { resource: resource.path, id: record.id };
   const details = (
     <RecordForm
       key={resource.path}

@@ -26,9 +26,11 @@ export async function RecordList({
   const search = address.get("q")?.trim() ?? "";
   const page = Math.min(Math.max(parseInt(address.get("page") ?? "") || 1, 1), MAX_PAGE);
   const isTrash = address.get("show") === "deleted";
-  const [{ records, total }, fields] = await actAs(viewer, () =>
-    Promise.all([listRecords(resource, { search, page, isTrash }), formFields(resource.fields)]),
+  const { records, total } = await actAs(viewer, () =>
+    listRecords(resource, { search, page, isTrash }),
   );
+  const use = { viewer, records: records.map(({ values }) => values), isReadOnly: true };
+  const fields = await actAs(viewer, () => formFields(resource.fields, use));
   const columns = (resource.columns ?? []).flatMap((column) =>
     fields.filter(({ name }) => name === column),
   );

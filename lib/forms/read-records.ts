@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Viewer } from "../access/viewer";
 import type { Json } from "../audit/entry";
 import { delegateOf } from "./delegate";
 import type { Field, Row } from "./fields/field";
@@ -76,18 +77,40 @@ export async function listRecords(
   return { records: await Promise.all(rows.map((row) => toView(resource, row))), total };
 }
 
-/** The fields as the browser needs them, with the choices that exist right now. */
-export function formFields(fields: Record<string, Field>, isNew = false): Promise<FormField[]> {
+interface FormUse {
+  viewer: Viewer;
+  /** The values of the records on the page. Left out for a new record, or a command's dialog. */
+  records?: FormValues[];
+  isReadOnly?: boolean;
+}
+
+function valuesOf(name: string, records: FormValues[]): string[] {
+  const values = records.flatMap((record) => record[name]);
+  return [...new Set(values.filter((value) => typeof value === "string"))].filter(Boolean);
+}
+
+/**
+ * The fields as the browser needs them, with the choices that exist right now. Where the viewer
+ * cannot choose, those are only the ones that the records hold.
+ */
+export function formFields(
+  fields: Record<string, Field>,
+  { viewer, records, isReadOnly }: FormUse,
+): Promise<FormField[]> {
   return Promise.all(
     Object.entries(fields).map(
-      async ([name, { label, hint, required = false, editable, control }]) => ({
-        name,
-        label,
-        hint,
-        isRequired: required,
-        isFixed: editable === "never" || (editable === "when new" && !isNew),
-        control: typeof control === "function" ? await control() : control,
-      }),
+      async ([name, { label, hint, required = false, editable, control }]) => {
+        const isFixed = editable === "never" || (editable === "when new" && records !== undefined);
+        const shownOnly = isFixed || isReadOnly ? valuesOf(name, records ?? []) : undefined;
+        return {
+          name,
+          label,
+          hint,
+          isRequired: required,
+          isFixed,
+          control: typeof control === "function" ? await control({ viewer, shownOnly }) : control,
+        };
+      },
     ),
   );
 }

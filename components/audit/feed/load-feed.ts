@@ -1,6 +1,6 @@
 import { listViews, type View } from "@/lib/access/saved-views";
 import { inZone, readFeed, spellFilter } from "@/lib/access/read-feed";
-import { actAs } from "@/lib/access/viewer";
+import { actAs, can, type Viewer } from "@/lib/access/viewer";
 import type { Filter } from "@/lib/audit/read/filter/filter";
 import { listSchema } from "@/lib/audit/read/results/list-entries";
 import { parseParameters } from "@/lib/audit/read/filter/parameters";
@@ -33,6 +33,17 @@ async function retentionOf({ pool }: Reader, [only = "", another]: string[]): Pr
   return { days: null, retainedFrom: null, next: await findNextShortening(pool) };
 }
 
+/** Someone who reads only their own workspaces' entries is not told the names of the others. */
+function workspacesInReach(viewer: Viewer, { scope }: Reader): Promise<Names["workspace_id"]> {
+  const { slices } = scope;
+  const isConfined =
+    !can(viewer, "workspaces:read") && slices?.every((slice) => slice.workspaceIds);
+  const ids = isConfined ? slices?.flatMap(({ workspaceIds = [] }) => workspaceIds) : undefined;
+  return actAs(viewer, () =>
+    db.workspace.findMany({ where: ids && { id: { in: ids } }, select: { id: true, name: true } }),
+  );
+}
+
 export async function loadFeed(
   { viewer, level, address }: FeedProps,
   reader: Reader,
@@ -48,7 +59,7 @@ export async function loadFeed(
   const [read, views, workspaces, retention] = await Promise.all([
     readFeed(reader, { ...filter, page, cursor, limit }, zone),
     listViews(viewer),
-    actAs(viewer, () => db.workspace.findMany({ select: { id: true, name: true } })),
+    workspacesInReach(viewer, reader),
     retentionOf(reader, hasTenants ? organizationIds : [viewer.actor.organizationId]),
   ]);
   const entries = read.groups.map(({ mainEntry }) => mainEntry);

@@ -54,6 +54,7 @@ export function FieldControl({
     case "switch":
       return <Switch {...input} checked={value === true} onChange={onChange} />;
     case "checklist":
+      if (control.options.length === 0) return <p className="text-muted @xl:pt-1.5">None</p>;
       return (
         <div className="rounded-lg border border-line-strong">
           <Checklist

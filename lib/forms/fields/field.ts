@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Viewer } from "../../access/viewer";
 import type { Json } from "../../audit/entry";
 import type { Prisma } from "../../db/generated/client";
 import type { Control } from "../form";
@@ -12,10 +13,17 @@ export interface FieldOptions {
   editable?: "never" | "when new";
 }
 
+/** Whom a control is for, which limits the choices that it may list. */
+export interface ControlUse {
+  viewer: Viewer;
+  /** Given if the viewer cannot choose: the values that are on the page. */
+  shownOnly?: string[];
+}
+
 /** One input of a form: how it looks, how it is checked, and how it maps to the model. */
 export interface Field extends FieldOptions {
   label: string;
-  control: Control | (() => Promise<Control>);
+  control: Control | ((use: ControlUse) => Promise<Control>);
   /** From the form's value to the one that is stored. */
   schema: z.ZodType;
   initial: Json;

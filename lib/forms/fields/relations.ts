@@ -1,16 +1,21 @@
 import { z } from "zod";
+import { can } from "../../access/viewer";
 import { delegateOf, type ModelName } from "../delegate";
 import type { Option } from "../form";
 import { withoutRepeats } from "./choices";
-import { filledOrNull, type Field, type FieldOptions } from "./field";
+import { filledOrNull, type ControlUse, type Field, type FieldOptions } from "./field";
 
 const MAX_OPTIONS = 10_000;
 
 const recordId = z.guid("Choose from the list.");
 
-async function optionsOf(model: ModelName): Promise<Option[]> {
+/** Choosing a user takes their name. Their email is only for those who may read users anyway. */
+async function optionsOf(model: ModelName, { viewer, shownOnly }: ControlUse): Promise<Option[]> {
+  if (shownOnly?.length === 0) return [];
+  const hasEmail = model === "User" && can(viewer, "users:read");
   const rows = await delegateOf(model).findMany({
-    select: { id: true, name: true, ...(model === "User" && { email: true }) },
+    where: shownOnly && { id: { in: shownOnly } },
+    select: { id: true, name: true, ...(hasEmail && { email: true }) },
     orderBy: { name: "asc" },
     take: MAX_OPTIONS,
   });
@@ -27,9 +32,9 @@ export function reference(label: string, model: ModelName, options: FieldOptions
     ...options,
     label,
     target: model,
-    control: async () => ({
+    control: async (use) => ({
       kind: "select",
-      options: await optionsOf(model),
+      options: await optionsOf(model, use),
       emptyLabel: options.required ? "Choose…" : "None",
     }),
     schema: filledOrNull(label, options.required, recordId),
@@ -50,7 +55,7 @@ export function links(
     label,
     target: model,
     isRelation: true,
-    control: async () => ({ kind: "checklist", options: await optionsOf(model) }),
+    control: async (use) => ({ kind: "checklist", options: await optionsOf(model, use) }),
     schema: z.array(recordId).max(MAX_OPTIONS).transform(withoutRepeats),
     initial: [],
     read: (stored) => (stored as Record<string, string>[]).map((link) => link[itemField] ?? ""),

@@ -26,7 +26,9 @@ export default async function NewRecordPage({
       back={{ href: `/${resource.path}`, label: resource.plural }}
     >
       <RecordForm
-        fields={await actAs(viewer, () => formFields(editableFields(resource.fields, true), true))}
+        fields={await actAs(viewer, () =>
+          formFields(editableFields(resource.fields, true), { viewer }),
+        )}
         values={initialValues(resource.fields)}
         target={{ resource: resource.path }}
         save={save}
