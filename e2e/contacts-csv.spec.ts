@@ -35,6 +35,20 @@ test.describe("in the browser", () => {
     await expect(feedRows(page).first()).toContainText("imported 2 contacts from guests.csv");
   });
 
+  test("a file whose encoding is in doubt is imported in the one that is chosen", async ({
+    page,
+  }) => {
+    await press(link(page, "Import"));
+    await chooseFile(page, Buffer.from("name\nJan \xc8ech", "latin1"));
+    await expect(main(page)).toContainText("is a guess");
+    await field(page, "Encoding").selectOption("Windows-1250");
+    await expect(page.getByRole("region", { name: "Sample rows" })).toContainText("Jan Čech");
+    await expect(main(page)).not.toContainText("is a guess");
+    await button(page, "Import 1 contact").click();
+    await link(page, "View contacts").click();
+    await expect(link(page, "Jan Čech")).toBeVisible();
+  });
+
   test("a file with a problem shows its row and cannot be confirmed", async ({ page }) => {
     await press(link(page, "Import"));
     await chooseFile(page, "name,email\nBo,bo@example.com\nCy,nope");

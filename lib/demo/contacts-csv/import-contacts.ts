@@ -3,6 +3,7 @@ import { Refusal } from "../../access/refusal";
 import type { Viewer } from "../../access/viewer";
 import type { Transaction } from "../../db/client";
 import { db } from "../../db/runtime";
+import type { Encoding } from "./encodings";
 import { planImport, type Plan } from "./plan-import";
 import { countsOf, fingerprintOf } from "./preview-import";
 import { readTable } from "./read-table";
@@ -14,6 +15,8 @@ const TRANSACTION_TIMEOUT_MS = 10 * 60_000;
 export interface Upload {
   bytes: Buffer;
   fileName: string;
+  /** Default: the likeliest. */
+  encoding?: Encoding;
   /** From the preview. With it, the import does what was previewed or nothing. */
   fingerprint?: string;
 }
@@ -41,10 +44,10 @@ function checkPlan(plan: Plan, fingerprint: string | undefined): void {
 /** All or nothing. The triggers record each contact, and the event sums them up. */
 export async function importContacts(
   viewer: Viewer,
-  { bytes, fileName, fingerprint }: Upload,
+  { bytes, fileName, encoding, fingerprint }: Upload,
 ): Promise<ImportResult> {
   const { organizationId } = viewer.actor;
-  const table = readTable(bytes);
+  const table = readTable(bytes, encoding);
 
   async function apply(tx: Transaction): Promise<ImportResult> {
     await claimImporting(tx, organizationId);

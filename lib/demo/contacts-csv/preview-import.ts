@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { can, type Viewer } from "../../access/viewer";
 import { db } from "../../db/runtime";
 import { labelOf, VALUE_COLUMNS } from "./columns";
+import type { Encoding } from "./encodings";
 import { planImport, type Plan, type Write } from "./plan-import";
 import { readTable, type Table } from "./read-table";
 import type { ImportCounts, ImportPreview, SampleRow } from "./report";
@@ -48,18 +49,24 @@ function toSample({ row, contact, values }: Write, names: Names, mayRead: boolea
   };
 }
 
-function noticesOf({ encoding }: Table, { unknownIds }: Plan): string[] {
+function noticesOf({ encoding, isUnsure, strayLine }: Table, { unknownIds }: Plan): string[] {
   const rows = unknownIds === 1 ? "1 row has" : `${unknownIds.toLocaleString("en-US")} rows have`;
   return [
-    encoding === "Windows-1252" &&
-      "The file does not say how it is encoded, so Windows-1252 was assumed. If letters look wrong below, save it as CSV UTF-8.",
+    isUnsure &&
+      `The file does not say how it is encoded, and ${encoding} is a guess. If letters look wrong below, choose another encoding.`,
+    strayLine !== undefined &&
+      `Some bytes are not UTF-8, the first in line ${strayLine}. They were read as Windows-1252, so check that line.`,
     unknownIds > 0 &&
       `${rows} an id that no contact here has. Such a row is matched by email, or else is a new contact.`,
   ].filter((notice) => notice !== false);
 }
 
-export async function previewImport(viewer: Viewer, bytes: Buffer): Promise<ImportPreview> {
-  const table = readTable(bytes);
+export async function previewImport(
+  viewer: Viewer,
+  bytes: Buffer,
+  encoding?: Encoding,
+): Promise<ImportPreview> {
+  const table = readTable(bytes, encoding);
   const plan = await planImport(db, table, { organizationId: viewer.actor.organizationId });
   const samples = [
     ...plan.writes.filter(({ contact }) => contact).slice(0, SAMPLES_OF_EACH_KIND),
@@ -67,6 +74,7 @@ export async function previewImport(viewer: Viewer, bytes: Buffer): Promise<Impo
   ];
   return {
     encoding: table.encoding,
+    encodings: table.encodings,
     delimiter: table.delimiter,
     headerRow: table.headerRow,
     usedColumns: table.columns.map(labelOf),

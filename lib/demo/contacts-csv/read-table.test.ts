@@ -49,7 +49,11 @@ test.each([
   ["a column twice", "name,email,E-mail\n", /Row 1 has two columns for Email/],
   ["an open quote", 'name\nAl\n\n"Bo\nCy', /Row 4 has a quote/],
   ["a workbook", "PK\x03\x04", /workbook/],
-  ["two encodings", [...Buffer.from("name\nZoë\nRen"), 0xe9], /Line 3 is not in UTF-8/],
+  [
+    "two encodings",
+    [...Buffer.from("name\nПётр Ильин\n"), 0xc8, 0xe2, 0xe0, 0xed],
+    /Line 3 is not in UTF-8/,
+  ],
   ["too many rows", `name\n${"Bo\n".repeat(MAX_ROWS + 1)}`, /100,000 rows/],
 ])("a file that holds %s is refused", (_, content, message) => {
   expect(() => read(content)).toThrow(message);

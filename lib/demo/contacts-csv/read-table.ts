@@ -1,7 +1,8 @@
 import { parse, type CsvError } from "csv-parse/sync";
 import { Refusal } from "../../access/refusal";
 import { columnNamed, labelOf, type Column } from "./columns";
-import { decodeFile } from "./decode-file";
+import { decodeFile, type Decoding } from "./decode-file";
+import type { Encoding } from "./encodings";
 import { MAX_ROWS, TOO_LARGE } from "./limits";
 import type { RowProblem } from "./report";
 
@@ -15,8 +16,7 @@ export interface TableRow {
   cells: Partial<Record<Column, string>>;
 }
 
-export interface Table {
-  encoding: string;
+export interface Table extends Decoding {
   delimiter: string;
   headerRow: number;
   columns: Column[];
@@ -115,8 +115,8 @@ function shapeFault({ cells }: Line, header: Line): string | undefined {
 }
 
 /** Turns a file into rows of known columns. What spoils the whole file is thrown as a Refusal. */
-export function readTable(bytes: Buffer): Table {
-  const { text, encoding } = decodeFile(bytes);
+export function readTable(bytes: Buffer, chosen?: Encoding): Table {
+  const { text, ...decoding } = decodeFile(bytes, chosen);
   if (!text.trim()) throw new Refusal("This file is empty.");
   const { header, delimiter } = findHeader(text);
   const columns = columnsOf(header);
@@ -146,7 +146,7 @@ export function readTable(bytes: Buffer): Table {
     return body.some(({ cells }) => cells[index]) ? [`Column ${index + 1} (no heading)`] : [];
   });
   return {
-    encoding,
+    ...decoding,
     delimiter,
     headerRow: header.row,
     columns: columns.filter((column) => column !== undefined),

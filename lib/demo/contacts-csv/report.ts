@@ -19,8 +19,16 @@ export interface ImportCounts {
   unchanged: number;
 }
 
+export interface EncodingChoice {
+  name: string;
+  /** Some of the file's words, read that way. */
+  sample: string;
+}
+
 export interface ImportPreview {
   encoding: string;
+  /** The ways to read the file, likeliest first. Empty if there is just one. */
+  encodings: EncodingChoice[];
   delimiter: string;
   headerRow: number;
   usedColumns: string[];

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { apiRoute } from "../../access/api-route";
 import { parameterText, parseParameters } from "../../audit/read/filter/parameters";
+import { ENCODING_NAMES } from "./encodings";
 import { exportContacts } from "./export-contacts";
 import { importContacts } from "./import-contacts";
 import { previewImport } from "./preview-import";
@@ -9,6 +10,7 @@ import { readUpload } from "./read-upload";
 const importParameters = z.object({
   name: parameterText.default("contacts.csv"),
   fingerprint: parameterText.optional(),
+  encoding: z.enum(ENCODING_NAMES, `must be one of ${ENCODING_NAMES.join(", ")}`).optional(),
 });
 
 export const exportRoute = apiRoute({ permission: "contacts:export" }, async ({ viewer }) => {
@@ -23,15 +25,19 @@ export const exportRoute = apiRoute({ permission: "contacts:export" }, async ({ 
 
 export const previewRoute = apiRoute(
   { permission: "contacts:import" },
-  async ({ request, viewer }) =>
-    Response.json(await previewImport(viewer, await readUpload(request))),
+  async ({ request, viewer, query }) => {
+    // A preview has no use for other parameters, and has never refused any.
+    const own = new URLSearchParams([...query].filter(([name]) => name === "encoding"));
+    const { encoding } = parseParameters(importParameters, own);
+    return Response.json(await previewImport(viewer, await readUpload(request), encoding));
+  },
 );
 
 export const importRoute = apiRoute(
   { permission: "contacts:import" },
   async ({ request, viewer, query }) => {
-    const { name: fileName, fingerprint } = parseParameters(importParameters, query);
+    const { name: fileName, ...options } = parseParameters(importParameters, query);
     const bytes = await readUpload(request);
-    return Response.json(await importContacts(viewer, { bytes, fileName, fingerprint }));
+    return Response.json(await importContacts(viewer, { bytes, fileName, ...options }));
   },
 );

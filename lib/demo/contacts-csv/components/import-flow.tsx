@@ -8,6 +8,7 @@ import { FEED_PATH } from "../../../../components/audit/paths";
 import { Button, buttonClass } from "../../../../packages/react/src/ui/button";
 import { Problem } from "../../../../packages/react/src/ui/problem";
 import { useIsHydrated } from "../../../../components/ui/use-is-hydrated";
+import { EncodingPicker } from "./encoding-picker";
 import { FilePicker } from "./file-picker";
 import { ProblemRows, SampleRows } from "./preview-rows";
 import { ColumnNames, Counts, Facts, HowItWasRead } from "./preview-summary";
@@ -72,12 +73,20 @@ export function ImportFlow({
   columns: string[];
   readsTrail: boolean;
 }): ReactNode {
-  const { file, busyWith, preview, result, error, choose, confirm } = useImport();
+  const { file, encoding, busyWith, preview, result, error, choose, confirm } = useImport();
   const isBusy = !useIsHydrated() || busyWith !== undefined;
   const pending = preview?.problemCount === 0 ? preview.counts.created + preview.counts.changed : 0;
   return (
     <div className="space-y-5">
       <FilePicker fileName={file?.name} disabled={isBusy} onChoose={choose} />
+      {file && preview && preview.encodings.length > 0 && (
+        <EncodingPicker
+          choices={preview.encodings}
+          value={encoding ?? preview.encoding}
+          disabled={busyWith === "importing"}
+          onChoose={(name) => choose(file, name)}
+        />
+      )}
       {preview && <Preview preview={preview} />}
       {error && <Problem>{error}</Problem>}
       {!preview && !result && !busyWith && <Guide columns={columns} />}
@@ -87,7 +96,9 @@ export function ImportFlow({
           {busyWith && PROGRESS[busyWith]}
           {result && `Imported ${countOf(result.created + result.changed, "contact")}.`}
         </p>
-        {file && preview && error && <Button onClick={() => choose(file)}>Check again</Button>}
+        {file && preview && error && (
+          <Button onClick={() => choose(file, encoding)}>Check again</Button>
+        )}
         {pending > 0 && !error && (
           <Button variant="primary" disabled={isBusy} onClick={confirm}>
             Import {countOf(pending, "contact")}

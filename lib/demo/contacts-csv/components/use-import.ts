@@ -10,6 +10,8 @@ const NO_RESULT =
 
 interface ImportState {
   file?: File;
+  /** Given once the user has chosen one. */
+  encoding?: string;
   busyWith?: "reading" | "importing";
   preview?: ImportPreview;
   result?: ImportResult;
@@ -17,7 +19,7 @@ interface ImportState {
 }
 
 interface ImportControls extends ImportState {
-  choose(file: File): Promise<void>;
+  choose(file: File, encoding?: string): Promise<void>;
   confirm(): Promise<void>;
 }
 
@@ -38,19 +40,30 @@ export function useImport(): ImportControls {
   const [state, setState] = useState<ImportState>({});
   return {
     ...state,
-    async choose(file) {
+    async choose(file, encoding) {
       if (file.size > MAX_BYTES) return setState({ file, error: TOO_LARGE });
-      setState({ file, busyWith: "reading" });
-      const { body, error } = await send<ImportPreview>(`${IMPORT_PATH}/preview`, file, NO_PREVIEW);
-      setState({ file, preview: body, error });
+      // The preview stays while it is read another way, so that the list of encodings keeps the focus.
+      const shown = encoding ? state.preview : undefined;
+      setState({ file, encoding, preview: shown, busyWith: "reading" });
+      const path = withQuery(`${IMPORT_PATH}/preview`, encoding ? { encoding } : {});
+      const { body, error } = await send<ImportPreview>(path, file, NO_PREVIEW);
+      setState((now) =>
+        now.file === file && now.encoding === encoding
+          ? { file, encoding, preview: body ?? shown, error }
+          : now,
+      );
     },
     async confirm() {
-      const { file, preview } = state;
+      const { file, encoding, preview } = state;
       if (!file || !preview) return;
-      setState({ file, preview, busyWith: "importing" });
-      const path = withQuery(IMPORT_PATH, { name: file.name, fingerprint: preview.fingerprint });
+      setState({ file, encoding, preview, busyWith: "importing" });
+      const path = withQuery(IMPORT_PATH, {
+        name: file.name,
+        fingerprint: preview.fingerprint,
+        ...(encoding && { encoding }),
+      });
       const { body, error } = await send<ImportResult>(path, file, NO_RESULT);
-      setState(body ? { file, result: body } : { file, preview, error });
+      setState(body ? { file, result: body } : { file, encoding, preview, error });
     },
   };
 }
