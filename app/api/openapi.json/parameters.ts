@@ -23,7 +23,7 @@ const MEANINGS: Record<string, string> = {
   request_id: "As in a response's `X-Request-Id`",
   ip: "The address that the request came from",
   country: "The two-letter code of the address's country",
-  q: "Words in names, emails, reasons, fields and values. Double quotes make a phrase.",
+  q: "Words in names, emails, reasons, fields and values; or a whole id, or the name of a type. Double quotes make a phrase.",
   self: "Only what actors did to themselves",
   last: "A span up to now, such as `30m`, `12h` or `7d`",
   from: "A date or an RFC 3339 time, inclusive",
