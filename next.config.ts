@@ -11,8 +11,8 @@ const config: NextConfig = {
   typescript: { ignoreBuildErrors: true },
   // `npm run dev` would print each action's arguments, and with them a webhook's secret.
   logging: { serverFunctions: false },
-  // PDFKit reads files that lie beside its own, so it cannot be bundled.
-  serverExternalPackages: ["pdfkit"],
+  // PDFKit reads files that lie beside its own, so it cannot be bundled. It loads the other two.
+  serverExternalPackages: ["pdfkit", "fontkit", "linebreak"],
   turbopack: { root: import.meta.dirname },
 };
 

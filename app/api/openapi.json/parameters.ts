@@ -35,6 +35,7 @@ const MEANINGS: Record<string, string> = {
   format: "The kind of file",
   layout: "For CSV: a row per entry, or per changed field",
   delimiter: "For CSV",
+  fit: "For CSV: keeps each cell within Excel's 32,767 characters, 253 line breaks and 15 digits. A cut is marked, and JSON stays valid. By default nothing is cut.",
   facet: "The filter whose values are counted",
 };
 

@@ -1,5 +1,6 @@
 import type { Change, Json } from "../entry";
 import { remember } from "./remember";
+import { exactText, looks, tellApart } from "./tell-apart";
 import { capitalize, toWords } from "./words";
 
 /** Splits a field into its column and JSON keys. A dot or backslash in a key is escaped. */
@@ -43,9 +44,15 @@ export function fieldLabel(change: Named): string {
 export function valueText(value: Json): string {
   if (value === null) return "";
   if (typeof value === "boolean") return value ? "Yes" : "No";
-  if (Array.isArray(value)) return value.map(valueText).join(", ");
+  if (Array.isArray(value)) return value.map(itemText).join(", ");
   if (typeof value !== "object") return String(value);
   return Object.keys(value).length > 0 ? JSON.stringify(value) : "";
+}
+
+/** An empty item of a list would otherwise leave no trace. */
+function itemText(item: Json): string {
+  const text = valueText(item);
+  return looks(text) ? text : exactText(item);
 }
 
 const JSON_NULL = "JSON null";
@@ -56,6 +63,11 @@ export function oldText(change: Change): string {
 
 export function newText(change: Change): string {
   return change.json_null === "new" ? JSON_NULL : (change.new_label ?? valueText(change.new_value));
+}
+
+/** Both sides, which read the same only if they are. */
+export function sideTexts(change: Change): [before: string, after: string] {
+  return tellApart([oldText(change), newText(change)], [change.old_value, change.new_value]);
 }
 
 export interface ListDiff {
@@ -76,31 +88,20 @@ export function diffList(change: Change): ListDiff | undefined {
     const key = change.old_ids?.[index] ?? JSON.stringify(item);
     unmatched.set(key, [...(unmatched.get(key) ?? []), item]);
   });
-  const added: string[] = [];
-  const kept: string[] = [];
+  const added: Json[] = [];
+  const kept: Json[] = [];
   after.forEach((item, index) => {
     const matches = unmatched.get(change.new_ids?.[index] ?? JSON.stringify(item));
-    (matches?.length ? kept : added).push(valueText(item));
+    (matches?.length ? kept : added).push(item);
     matches?.pop();
   });
-  return { added, kept, removed: [...unmatched.values()].flat().map(valueText) };
+  const removed = [...unmatched.values()].flat();
+  const [lost, gained] = [valueText(removed), valueText(added)];
+  const text = tellApart([lost, gained], [removed, added])[0] === lost ? itemText : exactText;
+  return { added: added.map(text), kept: kept.map(itemText), removed: removed.map(text) };
 }
 
 /** Whether a created or deleted record's field held nothing. */
 export function isBlank(change: Change): boolean {
   return change.op !== "update" && oldText(change) === "" && newText(change) === "";
-}
-
-export function changeText(change: Change): string {
-  const label = fieldLabel(change);
-  const [before, after] = [oldText(change) || "(empty)", newText(change) || "(empty)"];
-  if (change.op === "add") return `${label}: ${after}`;
-  if (change.op === "remove") return `${label}: ${before} (removed)`;
-  const list = diffList(change);
-  if (!list) return `${label}: ${before} → ${after}`;
-  const moves = [
-    list.added.length ? `added ${list.added.join(", ")}` : "",
-    list.removed.length ? `removed ${list.removed.join(", ")}` : "",
-  ].filter(Boolean);
-  return `${label}: ${moves.length > 0 ? moves.join("; ") : `${before} → ${after}`}`;
 }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Entry, Json } from "../entry";
 import { change, sampleEntry } from "../read/testing/sample-entry";
-import { changeText } from "./changes";
+import { changeText } from "./change-text";
 import { summarize } from "./summary";
 
 const fields = (...names: string[]) => ({ changes: names.map((name) => change(name, 1, 2)) });

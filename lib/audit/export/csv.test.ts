@@ -57,7 +57,15 @@ describe("a row per entry", () => {
       change("notes", null, null, { op: "add" }),
       change("active", null, false, { op: "add" }),
     ];
-    expect(write([sampleEntry({ changes })]).rows[0]?.changes_text).toBe("Name: Bo\nActive: No");
+    const entry = sampleEntry({ changes, operation: "insert" });
+    expect(write([entry]).rows[0]?.changes_text).toBe("Name: Bo\nActive: No");
+  });
+
+  test("tells an update's kinds of nothing apart", () => {
+    const changes = [change("notes", null, ""), change("flags.beta", null, "", { op: "add" })];
+    expect(write([sampleEntry({ changes })]).rows[0]?.changes_text).toBe(
+      "Notes: (not set) → (empty text)\nFlags › beta: (empty text)",
+    );
   });
 });
 

@@ -1,5 +1,6 @@
-import { changeText, isBlank } from "../describe/changes";
-import type { Change, Entry, Json } from "../entry";
+import { changesToPrint, changeText } from "../describe/change-text";
+import type { Entry, Json } from "../entry";
+import { fitCell, fitEntry } from "./excel";
 import { BYTE_ORDER_MARK, CsvWriter, toCsvLines, type Cell } from "./spreadsheet";
 import type { ExportFormat } from "./stream-export";
 
@@ -90,19 +91,12 @@ function sharedCells(entry: Entry): Cell[] {
   ];
 }
 
-function changesText(changes: Change[]): string {
-  return changes
-    .filter((change) => !isBlank(change))
-    .map(changeText)
-    .join("\n");
-}
-
 const LAYOUTS = {
   entries: {
     columns: ["changes_text", "changes"],
     rows(entry: Entry): Cell[][] {
       const cells = sharedCells(entry);
-      cells.push(changesText(entry.changes), JSON.stringify(entry.changes));
+      cells.push(changesToPrint(entry).map(changeText).join("\n"), JSON.stringify(entry.changes));
       return [cells];
     },
   },
@@ -124,16 +118,20 @@ const LAYOUTS = {
 export interface CsvOptions {
   layout: keyof typeof LAYOUTS;
   delimiter: string;
+  fit?: "excel";
 }
 
-export function csvFormat({ layout, delimiter }: CsvOptions): ExportFormat {
+export function csvFormat({ layout, delimiter, fit }: CsvOptions): ExportFormat {
   const { columns, rows } = LAYOUTS[layout];
   const header = [...ENTRY_COLUMNS, ...METADATA_COLUMNS, ...columns];
+  const fittedRows = (entry: Entry): Cell[][] =>
+    rows(fitEntry(entry, layout === "changes")).map((row) => row.map(fitCell));
+  const rowsOf = fit ? fittedRows : rows;
   const writer = new CsvWriter(delimiter);
   return {
     head: BYTE_ORDER_MARK + toCsvLines([header], delimiter),
     body(entries) {
-      for (const entry of entries) for (const row of rows(entry)) writer.row(row);
+      for (const entry of entries) for (const row of rowsOf(entry)) writer.row(row);
       return writer.take();
     },
   };

@@ -102,6 +102,7 @@ describe("what is exported", () => {
   test.each([
     ["format=xml", 400, '"format"'],
     ["layout=wide", 400, '"layout"'],
+    ["fit=word", 400, '"fit"'],
     ["delimiter=|", 400, '"delimiter"'],
     ["limit=10", 400, '"limit"'],
     ["from=2026-03-02&to=2026-03-01", 400, '"from"'],

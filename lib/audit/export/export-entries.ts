@@ -12,6 +12,7 @@ export const exportSchema = filterSchema.extend({
   format: z.enum(FORMAT_NAMES, `must be one of ${FORMAT_NAMES.join(", ")}`).default("csv"),
   layout: z.enum(["entries", "changes"], "must be entries or changes").default("entries"),
   delimiter: z.enum([",", ";"], "must be a comma or a semicolon").default(","),
+  fit: z.enum(["excel"], "must be excel").optional(),
 });
 
 export interface Export {
@@ -30,12 +31,20 @@ async function logToRecordIn({ scope, log }: ExportJob, asked: string): Promise<
 /** Starts an export. It is recorded after its snapshot is taken and before any of it is sent. */
 export async function exportEntries(
   reader: Reader,
-  { format: formatName, layout, delimiter, ...filter }: z.output<typeof exportSchema>,
+  { format: formatName, layout, delimiter, fit, ...filter }: z.output<typeof exportSchema>,
   record: (organizationId: string, event: AuditEvent) => PromiseLike<unknown>,
   origin: Origin = { author: "Unknown", names: {} },
 ): Promise<Export> {
   const format: Format = FORMATS[formatName];
-  const job = { ...origin, layout, delimiter, filter, scope: reader.scope, madeAt: new Date() };
+  const job = {
+    ...origin,
+    layout,
+    delimiter,
+    fit,
+    filter,
+    scope: reader.scope,
+    madeAt: new Date(),
+  };
   const snapshot = await openSnapshot(reader, filter);
   try {
     const start = await format.prepare(snapshot, job);

@@ -9,8 +9,9 @@ import { Problem } from "./ui/problem";
 import { useZone } from "./ui/time";
 
 const FORMATS = [
-  { label: "CSV, a row per changed field", options: "format=csv&layout=changes" },
-  { label: "CSV with semicolons", options: "format=csv&delimiter=%3B" },
+  { label: "CSV, a row per changed field", options: "format=csv&fit=excel&layout=changes" },
+  { label: "CSV with semicolons", options: "format=csv&fit=excel&delimiter=%3B" },
+  { label: "CSV, not cut to fit Excel", options: "format=csv" },
   { label: "JSON Lines", options: "format=jsonl" },
   { label: "OCSF, for a SIEM", options: "format=ocsf" },
   { label: "PDF report", options: "format=pdf" },
@@ -62,7 +63,7 @@ export function ExportMenu({ query, pdfNote, isOfSeveral }: ExportMenuProps): Re
   return (
     <div className="flex flex-wrap justify-end">
       {exporter(
-        "format=csv",
+        "format=csv&fit=excel",
         `${buttonClass()} rounded-r-none`,
         <>
           <Download /> {progress.isBusy ? "Exporting…" : "Export CSV"}

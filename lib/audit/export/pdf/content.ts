@@ -1,7 +1,8 @@
 // What a report says, before any of it has a place on a page.
 
 import { tzOffset } from "@date-fns/tz";
-import { diffList, fieldLabel, isBlank, newText, oldText } from "../../describe/changes";
+import { changesToPrint, plainSides } from "../../describe/change-text";
+import { diffList, fieldLabel } from "../../describe/changes";
 import { countOf } from "../../describe/words";
 import type { Change, Entry } from "../../entry";
 import { EVERY_TENANT, organizationsToRead } from "../../read/filter/scope";
@@ -23,6 +24,7 @@ export interface Item {
   time: string;
   summary: string;
   notes: string[];
+  reason: string;
   changes: [field: string, before: string, after: string][];
 }
 
@@ -69,11 +71,12 @@ export function headingOf(job: ExportJob, count: number): Heading {
 
 function sidesOf(change: Change): [before: string, after: string] {
   const list = change.op === "update" ? diffList(change) : undefined;
+  const [before, after] = plainSides(change);
   const moves = (verb: string, items: string[] = []): string =>
     items.length > 0 ? `\n${verb}: ${items.join(", ")}` : "";
   return [
-    change.op === "add" ? "" : (oldText(change) || "(empty)") + moves("Removed", list?.removed),
-    change.op === "remove" ? "" : (newText(change) || "(empty)") + moves("Added", list?.added),
+    change.op === "add" ? "" : before + moves("Removed", list?.removed),
+    change.op === "remove" ? "" : after + moves("Added", list?.added),
   ];
 }
 
@@ -93,17 +96,15 @@ export function itemOf(entry: Entry, job: ExportJob): Item {
     notes: [
       source.filter(Boolean).join(" · "),
       `Entry ${entry.id} · Record ${entry.resource_id}`,
-      ...(entry.reason ? [`Reason: ${entry.reason}`] : []),
       ...(entry.metadata.details ? [`Details: ${JSON.stringify(entry.metadata.details)}`] : []),
     ],
-    changes: entry.changes
-      .filter((change) => !isBlank(change))
-      .map((change) => [fieldLabel(change), ...sidesOf(change)]),
+    reason: entry.reason ?? "",
+    changes: changesToPrint(entry).map((change) => [fieldLabel(change), ...sidesOf(change)]),
   };
 }
 
-export function sizeOf({ summary, notes, changes }: Item): number {
+export function sizeOf({ summary, notes, reason, changes }: Item): number {
   // A line break takes about as much room as a line of text.
-  const texts = [summary, ...notes, ...changes.flat()];
+  const texts = [summary, ...notes, reason, ...changes.flat()];
   return texts.reduce((sum, text) => sum + text.length + 30 * (text.split("\n").length - 1), 0);
 }

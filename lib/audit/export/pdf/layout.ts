@@ -1,7 +1,7 @@
 // A report as rows of one line each, so that a page can break anywhere in a long value.
 
 import type { Heading, Item } from "./content";
-import type { Style, Typesetter } from "./typesetter";
+import type { Line, Style, Typesetter } from "./typesetter";
 
 /** A4, in points. */
 export const PAGE = { width: 595.28, height: 841.89, margin: 44, bottom: 786 };
@@ -15,13 +15,15 @@ export const STYLES = {
   summary: { font: "bold", size: 8.5, color: INK },
   text: { font: "regular", size: 7.5, color: INK },
   note: { font: "regular", size: 7, color: MUTED },
+  reason: { font: "regular", size: 7, color: MUTED, isQuoted: true },
   column: { font: "bold", size: 6.5, color: MUTED },
-  before: { font: "regular", size: 7.5, color: "#9f1239" },
-  after: { font: "regular", size: 7.5, color: "#166534" },
+  before: { font: "regular", size: 7.5, color: "#9f1239", isQuoted: true },
+  after: { font: "regular", size: 7.5, color: "#166534", isQuoted: true },
 } satisfies Record<string, Style>;
 
 const INDENT = 84;
 const PADDING = 5;
+const REASON_INDENT = INDENT + 31;
 const FIELD_WIDTH = 103;
 const VALUE_WIDTH = (WIDTH - INDENT - FIELD_WIDTH) / 2;
 /** An entry that is no taller than this is never split between pages. */
@@ -29,7 +31,7 @@ const KEPT_TOGETHER = 160;
 
 export interface Row {
   height: number;
-  cells?: { text: string; style: Style; x: number }[];
+  cells?: { line: Line; style: Style; x: number }[];
   /** A band of colour from `x` to the right margin. */
   fill?: { x: number; color: string };
   /** The row that names its columns, repeated if a page starts here. */
@@ -43,7 +45,7 @@ const rule = (x: number, color = "#d1d5db", height = 0.5): Row => ({ height, fil
 
 function sideBySide(setter: Typesetter, height: number, ...columns: Column[]): Row[] {
   const wrapped = columns.map(([text, style, x, width]) =>
-    setter.wrap(text, style, width).map((line) => ({ text: line, style, x })),
+    setter.wrap(text, style, width).map((line) => ({ line, style, x })),
   );
   return Array.from({ length: Math.max(...wrapped.map(({ length }) => length)) }, (_, index) => ({
     height,
@@ -53,7 +55,7 @@ function sideBySide(setter: Typesetter, height: number, ...columns: Column[]): R
 
 export function headingRows(setter: Typesetter, { facts }: Heading): Row[] {
   const key =
-    "A character that the fonts lack is printed as its code point, such as [U+6771]. " +
+    "A character that is invisible, or that the fonts lack, is printed as its code point, such as [U+200B]. " +
     "[redacted] and other notes in square brackets stand for values that the log does not keep.";
   return [
     ...sideBySide(setter, 26, ["Audit log report", STYLES.title, 0, WIDTH]),
@@ -105,14 +107,19 @@ function changeRows(setter: Typesetter, changes: Item["changes"]): Row[] {
   return [gap(4), header, ...body.map((row) => ({ ...row, header }))];
 }
 
-export function itemRows(setter: Typesetter, { time, summary, notes, changes }: Item): Row[] {
+export function itemRows(setter: Typesetter, item: Item): Row[] {
+  const { time, summary, notes, reason, changes } = item;
   const column = (text: string, style: Style): Column => [text, style, INDENT, WIDTH - INDENT];
   const text = [
     ...sideBySide(setter, 12, column(summary, STYLES.summary)),
     ...notes.flatMap((note) => sideBySide(setter, 10, column(note, STYLES.note))),
   ];
-  for (const [index, line] of time.split("\n").entries())
-    text[index]?.cells?.unshift({ text: line, style: STYLES.text, x: 0 });
+  if (reason) {
+    const words: Column = [reason, STYLES.reason, REASON_INDENT, WIDTH - REASON_INDENT];
+    text.push(...sideBySide(setter, 10, column("Reason:", STYLES.note), words));
+  }
+  for (const [index, line] of setter.wrap(time, STYLES.text, INDENT).entries())
+    text[index]?.cells?.unshift({ line, style: STYLES.text, x: 0 });
   return [
     rule(0),
     gap(6),

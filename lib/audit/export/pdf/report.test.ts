@@ -78,6 +78,12 @@ describe("an entry", () => {
     expect(text).toContain("Globex · team.updated");
   });
 
+  test("tells values apart that would read the same", async () => {
+    const changes = [change("a", null, ""), change("b", 1, "1"), change("c", "x", "x ")];
+    const { text } = await report([sampleEntry({ changes })]);
+    expect(text).toContain('A (not set) (empty text) B 1 "1" C "x" "x "');
+  });
+
   test("says what a list gained and lost", async () => {
     const { text } = await report([
       sampleEntry({ changes: [change("tags", ["a", "b"], ["b", "c"])] }),
@@ -91,11 +97,35 @@ describe("an entry", () => {
     ["Фёдор Їжак", "Фёдор Їжак"],
     ["שלום עולם", "שלום עולם"],
     ["Rene\u0301e", "Renée"],
-    ["a東京b", "a[U+6771][U+4EAC]b"],
+    ["a東京b", "a東京b"],
+    ["a\u200db", "a[U+200D]b"],
     ["a🦊b", "a[U+1F98A]b"],
     ["a\u202Eb\u0007", "a[U+202E]b[U+0007]"],
   ])("prints %j as %j", async (value, printed) => {
     expect((await report([withNotes(value)])).text).toContain(printed);
+  });
+});
+
+describe("other scripts", () => {
+  test.each([
+    "渋谷区の「東京タワー」、𠮷野家",
+    "北京市朝阳区，臺灣繁體",
+    "서울특별시 강남구",
+    "السلام عليكم مُحَمَّد",
+    "שָׁלוֹם (עולם)",
+    "हिन्दी किताब कर्मिक क्षत्रिय",
+    "น้ำที่ผู้ใหญ่",
+    "কোম্পানি கொடு స్త్రీ",
+  ])("%s is copied as it was written, in both weights", async (value) => {
+    const { text } = await report([{ ...withNotes(value), summary: value }]);
+    expect(text.split(value.normalize())).toHaveLength(3);
+  });
+
+  test("wrap within the margins, and lose nothing", async () => {
+    const { pages, text } = await report([withNotes("渋谷".repeat(1500))]);
+    expect(text.match(/渋|谷/g).join("")).toBe("渋谷".repeat(1500));
+    for (const { right } of pages.flatMap(({ boxes }) => boxes))
+      expect(right).toBeLessThan(PAGE.width - PAGE.margin + 1);
   });
 });
 

@@ -1,92 +1,100 @@
+import bidiFactory from "bidi-js";
+import { breakLines } from "./break-lines";
+import { ClusterFont } from "./cluster-font";
+import { MAIN_FONT, type Weight } from "./fonts";
+import { Shaper, type Cluster } from "./shaper";
+
 export interface Style {
-  font: Font;
+  font: Weight;
   size: number;
   color: string;
+  /** A user's own text, whose first letter decides its direction. Ours runs from left to right. */
+  isQuoted?: boolean;
 }
 
-// A bundler that saw an import of node:module would try to bundle the fonts as code.
-const { resolve } = process.getBuiltinModule("node:module").createRequire(import.meta.url);
+export interface Line {
+  /** Text that PDFKit can draw in the main font, or else clusters from left to right. */
+  content: string | Cluster[];
+  width: number;
+  /** Room on the left, which aligns a right-to-left paragraph of several lines. */
+  indent: number;
+}
 
-/** Always name a font by its path: under a second name, PDFKit parses it again at every use. */
-export const FONTS = {
-  regular: resolve("dejavu-fonts-ttf/ttf/DejaVuSans.ttf"),
-  bold: resolve("dejavu-fonts-ttf/ttf/DejaVuSans-Bold.ttf"),
-};
-type Font = keyof typeof FONTS;
+const bidi = bidiFactory();
 
-// The fonts draw nothing for these, so they could hide or reorder text.
-const INVISIBLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
-const RIGHT_TO_LEFT = /([\u0590-\u065f\u066e-\u06ef]+(?: +[\u0590-\u065f\u066e-\u06ef]+)*)/;
+/** bidi-js reads UTF-16 units, so each cluster is given to it as one unit of the same class. */
+function unitOf({ text }: Cluster): string {
+  if ((text.codePointAt(0) ?? 0) <= 0xffff) return text.charAt(0);
+  return /^\p{L}/u.test(text) ? "a" : "*";
+}
 
 /** Breaks text into lines and draws them. Lines are known before drawing, so pages can be counted. */
 export class Typesetter {
-  /** At size 1, by font and character; null for one that cannot be shown. */
-  private readonly widths = new Map<string, number | null>();
+  private readonly shaper = new Shaper();
+  private readonly clusterFonts: ClusterFont[] = [];
+  private readonly mirrors = new Map<Cluster, Cluster>();
 
   constructor(private readonly document: PDFKit.PDFDocument) {}
 
-  private widthOf(character: string, font: Font): number | null {
-    let width = this.widths.get(font + character);
-    if (width === undefined) {
-      this.document.font(FONTS[font], 1);
-      // PDFKit has no public way to ask what a font covers.
-      const face = Reflect.get(this.document, "_font").font as {
-        hasGlyphForCodePoint(code: number): boolean;
-      };
-      const isShown =
-        !INVISIBLE.test(character) && face.hasGlyphForCodePoint(character.codePointAt(0) ?? 0);
-      width = isShown ? this.document.widthOfString(character) : null;
-      this.widths.set(font + character, width);
-    }
-    return width;
+  /** In right-to-left text a bracket faces the other way, and is still copied as itself. */
+  private mirror(cluster: Cluster, weight: Weight): Cluster {
+    const opposite = bidi.getMirroredCharacter(cluster.text);
+    const [shape, more] = opposite ? this.shaper.shape(opposite, weight) : [];
+    if (!shape || more) return cluster;
+    const mirrored = this.mirrors.get(cluster) ?? { ...shape, text: cluster.text, isPlain: false };
+    this.mirrors.set(cluster, mirrored);
+    return mirrored;
   }
 
-  /** Each character as it is printed: itself, or else its code point. */
-  private printable(word: string, font: Font): string[] {
-    return [...word].map((character) => {
-      if (this.widthOf(character, font) !== null) return character;
-      return `[U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}]`;
+  private wrapParagraph(text: string, { font, size, isQuoted }: Style, room: number): Line[] {
+    const clusters = this.shaper.shape(text, font);
+    const ranges = breakLines(clusters, room / size);
+    const units = clusters.every(({ isPlain }) => isPlain) ? "" : clusters.map(unitOf).join("");
+    const order = units ? bidi.getEmbeddingLevels(units, isQuoted ? "auto" : "ltr") : undefined;
+    const level = order?.paragraphs[0]?.level ?? 0;
+
+    return ranges.map(([start, end]) => {
+      let line = clusters.slice(start, end);
+      if (order) {
+        const levels = order.levels.subarray(start, end);
+        const paragraphs = [{ start: 0, end: line.length - 1, level }];
+        line = bidi
+          .getReorderedIndices(units.slice(start, end), { levels, paragraphs })
+          .map((at) => {
+            const cluster = clusters[start + at] as Cluster;
+            return (levels[at] ?? 0) % 2 === 1 ? this.mirror(cluster, font) : cluster;
+          });
+      }
+      const width = size * line.reduce((sum, cluster) => sum + cluster.width, 0);
+      const isPlain = line.every((cluster) => cluster.isPlain);
+      return {
+        content: isPlain ? line.map((cluster) => cluster.text).join("") : line,
+        width,
+        indent: level === 1 && ranges.length > 1 ? room - width : 0,
+      };
     });
   }
 
-  measure(printable: string, { font, size }: Style): number {
-    let width = 0;
-    for (const character of printable) width += this.widthOf(character, font) ?? 0;
-    return width * size;
+  wrap(text: string, style: Style, room: number): Line[] {
+    const paragraphs = text.normalize("NFC").replaceAll("\t", " ").split(/\r?\n/);
+    return paragraphs.flatMap((paragraph) => this.wrapParagraph(paragraph, style, room));
   }
 
-  /** Breaks at spaces, and inside a word only if it is longer than a line. */
-  wrap(text: string, style: Style, width: number): string[] {
-    const lines: string[] = [];
-    for (const paragraph of text.normalize("NFC").replaceAll("\t", " ").split(/\r?\n/)) {
-      let [line, used] = ["", 0];
-      for (const word of paragraph.split(/( )/)) {
-        const characters = this.printable(word, style.font);
-        const whole = characters.join("");
-        for (const piece of this.measure(whole, style) > width ? characters : [whole]) {
-          const needed = this.measure(piece, style);
-          if (used + needed > width && piece !== " ") {
-            lines.push(line.trimEnd());
-            [line, used] = ["", 0];
-          }
-          line += piece;
-          used += needed;
-        }
-      }
-      lines.push(line.trimEnd());
+  draw({ content, indent }: Line, { font, size, color }: Style, x: number, baseline: number): void {
+    const document = this.document.fillColor(color);
+    if (typeof content === "string") {
+      document.font(MAIN_FONT[font], size);
+      document.text(content, x + indent, baseline, { lineBreak: false, baseline: "alphabetic" });
+      return;
     }
-    return lines;
+    // A line stays in one font, or readers would turn each right-to-left part of it on its own.
+    if (!this.clusterFonts.at(-1)?.hasRoomFor(content))
+      this.clusterFonts.push(new ClusterFont(document, `Shaped${this.clusterFonts.length + 1}`));
+    this.clusterFonts.at(-1)?.draw(content, size, x + indent, baseline);
   }
 
-  draw(line: string, { font, size, color }: Style, left: number, baseline: number): void {
-    const document = this.document.font(FONTS[font], size).fillColor(color);
-    let x = left;
-    for (const [index, run] of line.split(RIGHT_TO_LEFT).entries()) {
-      // With features, PDFKit shapes a run whole and not word by word, which keeps its direction.
-      const shaping = index % 2 === 1 ? { features: [] } : {};
-      if (run)
-        document.text(run, x, baseline, { ...shaping, lineBreak: false, baseline: "alphabetic" });
-      x += document.widthOfString(run, shaping);
-    }
+  /** Must be called before the document ends. */
+  finish(): void {
+    for (const font of this.clusterFonts) font.embed();
   }
 }

@@ -1,7 +1,8 @@
 import clsx from "clsx";
 import { ArrowRight, Lock } from "lucide-react";
 import type { ReactNode } from "react";
-import { diffList, newText, oldText } from "../../../../lib/audit/describe/changes";
+import { diffList, sideTexts } from "../../../../lib/audit/describe/changes";
+import { emptyWords } from "../../../../lib/audit/describe/tell-apart";
 import type { Change, Json } from "../types";
 import { ReadableValue } from "./readable-value";
 
@@ -19,12 +20,6 @@ export function Added({ children }: { children: ReactNode }): ReactNode {
   return <ins className={clsx(HIGHLIGHT, "bg-added-soft text-added no-underline")}>{children}</ins>;
 }
 
-function emptyWords(value: Json | undefined): string {
-  if (value === null) return "not set";
-  if (value === "") return "empty text";
-  return Array.isArray(value) && value.length === 0 ? "empty list" : "empty";
-}
-
 /** Given the value, it says which kind of nothing, or a change between two would show none. */
 export function Nothing({ value }: { value?: Json }): ReactNode {
   return <span className="text-muted italic">{emptyWords(value)}</span>;
@@ -37,8 +32,9 @@ function secretVerb({ old_value, new_value }: Change): string {
 
 /** Whether the two values would tell a reader nothing, since all that differs was withheld. */
 function isWithheld(change: Change): boolean {
-  const shown = [oldText(change), newText(change)].filter((text) => text && text !== "[redacted]");
-  return change.omitted === "secret" && shown.length === 0;
+  return (
+    change.omitted === "secret" && sideTexts(change).every((text) => !text || text === "[redacted]")
+  );
 }
 
 function shorten(text: string, maxLength: number): string {
@@ -87,7 +83,7 @@ export function ChangeValues({
       </span>
     );
   }
-  const [before, after] = fromDifference(oldText(change), newText(change), maxLength);
+  const [before, after] = fromDifference(...sideTexts(change), maxLength);
   return (
     <span>
       {change.op !== "add" &&

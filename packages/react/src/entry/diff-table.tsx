@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { diffList, newText, oldText } from "../../../../lib/audit/describe/changes";
+import { diffList, sideTexts } from "../../../../lib/audit/describe/changes";
 import { useLabels } from "../trail";
 import type { Entry, Change } from "../types";
 import { Added, Nothing, Removed } from "./change-values";
@@ -17,11 +17,12 @@ const OMISSIONS: Record<NonNullable<Change["omitted"]>, string> = {
 };
 
 function Side({ change, side }: { change: Change; side: "before" | "after" }): ReactNode {
-  const [before, after] = [oldText(change), newText(change)];
+  const [before, after] = sideTexts(change);
   const [text, beside] = side === "before" ? [before, after] : [after, before];
   if (!text) return <Nothing value={side === "before" ? change.old_value : change.new_value} />;
   const Highlight = side === "before" ? Removed : Added;
-  const parts = diffWords(change.old_value, change.new_value);
+  const isText = typeof change.old_value === "string" && typeof change.new_value === "string";
+  const parts = isText && diffWords(before, after);
   if (parts) return <WordDiff parts={parts} side={side} />;
   const list = diffList(change);
   // A list that was only reordered has no items to single out.

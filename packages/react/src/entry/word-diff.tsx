@@ -8,8 +8,7 @@ const MAX_EDITS = 1000;
 type Parts = ReturnType<typeof diffWordsWithSpace>;
 
 /** Undefined where showing the two values whole reads better: short ones, or ones with little in common. */
-export function diffWords(before: unknown, after: unknown): NonNullable<Parts> | undefined {
-  if (typeof before !== "string" || typeof after !== "string") return undefined;
+export function diffWords(before: string, after: string): NonNullable<Parts> | undefined {
   if (Math.max(before.length, after.length) < LONG_TEXT) return undefined;
   const parts = diffWordsWithSpace(before, after, { maxEditLength: MAX_EDITS });
   const shared = parts
