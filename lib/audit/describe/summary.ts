@@ -2,24 +2,13 @@ import type { Entry } from "../entry";
 import { applicationPhrase, placedRecord } from "./application-phrase";
 import { isAttachedModule } from "../shared/attached-module";
 import { columnWords, diffList, newText, oldText } from "./changes";
-import { countOf, listOf, toWords, typeLabel, typeWords } from "./words";
+import { countOf, listOf, toWords, typeWords } from "./words";
 import { schemaChangeWords } from "./schema-change";
 
 type Facts = Omit<Entry, "summary">;
 
 /** Says what was done, given the record in words, such as "team Billing". */
 type Phrase = (entry: Facts, record: string) => string;
-
-export function recordName({
-  resource_name,
-  resource_id,
-  resource_type,
-  organization_id,
-}: Facts): string {
-  return (
-    resource_name || (resource_id === organization_id ? typeLabel(resource_type) : resource_id)
-  );
-}
 
 export function actorName({ actor_type, user_name, user_email, user_id }: Facts): string {
   const name = user_name || user_email || user_id || "Someone";

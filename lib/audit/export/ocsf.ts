@@ -1,6 +1,6 @@
 // OCSF 1.8, category 3 (Identity & Access Management).
 
-import { recordName } from "../describe/summary";
+import { recordName } from "../describe/record-name";
 import { toLabel } from "../describe/words";
 import type { Entry } from "../entry";
 import { actorOf, endpointOf, type User } from "./ocsf-origin";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { recordName } from "../../../../lib/audit/describe/summary";
+import { recordName } from "../../../../lib/audit/describe/record-name";
 import { moduleLabel, toLabel, typeWords } from "../../../../lib/audit/describe/words";
 import type { Tenant } from "../../../../lib/audit/read/tenants";
 import { useFeedTarget } from "../feed/filter-state";

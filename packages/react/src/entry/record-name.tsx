@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { recordName } from "../../../../lib/audit/describe/summary";
+import { recordName } from "../../../../lib/audit/describe/record-name";
 import { useLabels, Go } from "../trail";
 import type { Entry } from "../types";
 

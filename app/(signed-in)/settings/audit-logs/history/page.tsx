@@ -10,7 +10,7 @@ import { Skeleton } from "@/packages/react/src/ui/skeleton";
 import { signedInViewer } from "@/lib/access/current-viewer";
 import { overseesTenants } from "@/lib/access/log-access";
 import { findReader, recordRefusal } from "@/lib/access/trail-reader";
-import { recordName } from "@/lib/audit/describe/summary";
+import { recordName } from "@/lib/audit/describe/record-name";
 import { typeLabel } from "@/lib/audit/describe/words";
 import { filterSchema } from "@/lib/audit/read/filter/filter";
 import { listEntries } from "@/lib/audit/read/results/list-entries";
