@@ -165,7 +165,7 @@ test.describe("from the export menu", () => {
       "Time zone Europe/Athens",
       `Made by Ada Admin (${org.admin.email})`,
       "Ada Admin changed company of contact Ελένη Dvořák",
-      "Ромашка [U+6771]",
+      "Ромашка 東",
       "Page 1 of 1",
     ])
       expect(text).toContain(expected);
