@@ -37,6 +37,23 @@ function withoutMisplaced(event) {
   return event;
 }
 
+/** Release 1 did not record when `title` became `label`, so neither name is certain for a time before the upgrade. */
+function withRenameUnknown(past) {
+  if (!past.state?.label) return past;
+  delete past.state.label;
+  const names = ["label", "title"];
+  const fields = [
+    ...past.fields.filter(({ field }) => field !== "label"),
+    ...names.map((field) => ({ field, is_known: false })),
+  ];
+  return {
+    ...past,
+    fields: inAnyOrder("fields", fields),
+    unknown_fields: names,
+    is_certain: false,
+  };
+}
+
 export async function expectSameAnswer(api, { address, type, body: oldBody }) {
   const response = await api.get(address);
   const body = await response.text();
@@ -53,7 +70,7 @@ export async function expectSameAnswer(api, { address, type, body: oldBody }) {
           .map((line) => JSON.parse(line, inAnyOrder));
   const promised = address.includes("format=ocsf")
     ? read(oldBody).map(withoutMisplaced)
-    : read(oldBody);
+    : read(oldBody).map((each) => (address.includes("/state?") ? withRenameUnknown(each) : each));
   expect(read(body)).toMatchObject(like(promised));
 }
 
