@@ -17,9 +17,9 @@ export function doctorCommand(program: Command): void {
           extensionsFor(database),
         ),
       );
-      for (const { name, problems } of checks) {
+      for (const { name, problems, notes = [] } of checks) {
         console.log(`${problems.length > 0 ? "FAIL" : "ok  "}  ${name}`);
-        for (const problem of problems) console.log(`      ${problem}`);
+        for (const line of [...problems, ...notes]) console.log(`      ${line}`);
       }
       if (checks.some(({ problems }) => problems.length > 0)) process.exitCode = 1;
     });

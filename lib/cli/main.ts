@@ -19,6 +19,7 @@ import { logCommand } from "./log";
 import { redactCommand } from "./redact";
 import { reindexCommand } from "./reindex";
 import { startCommand } from "./start";
+import { upgradeCommand } from "./upgrade";
 import { usersCommand } from "./users";
 import { verifyCommand } from "./verify";
 
@@ -54,6 +55,7 @@ for (const register of [
   redactCommand,
   logCommand,
   reindexCommand,
+  upgradeCommand,
 ]) {
   register(program);
 }

@@ -11,12 +11,15 @@ import { withConnection } from "./connect";
 import type { DataExtension } from "./extension";
 import { pendingMigrations } from "./migrate";
 import { planOwnCapture } from "./prepare-database";
+import { describeUpgrade } from "./upgrade/progress";
 
 const MAX_SEALING_LAG_MS = 5 * 60_000;
 
 export interface Check {
   name: string;
   problems: string[];
+  /** Worth knowing, but nothing is wrong. */
+  notes?: string[];
 }
 
 async function triggerProblems(owner: Client, extensions: DataExtension[]): Promise<string[]> {
@@ -103,6 +106,7 @@ export function diagnose(
       { name: "Grants", problems: await findExcessRights(owner, appRole) },
       { name: "Sealer", problems: await sealerProblems(owner, vault) },
       { name: "Streams", problems: await streamProblems(owner) },
+      { name: "Indexes", problems: [], notes: await describeUpgrade(owner) },
     ];
   });
 }

@@ -6,7 +6,6 @@ import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
 import { ownerFault } from "../access/stream-owner";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
-import { indexByClock } from "../audit/read/results/index-by-clock";
 import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
@@ -14,6 +13,7 @@ import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";
+import { upgradingTrail } from "./upgrade-job";
 import { watchingCapture } from "./watch-capture";
 
 const RESTART_MS = 5000;
@@ -43,7 +43,6 @@ export async function runJobs(
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
-  const indexAllTenants = (): Promise<void> => indexByClock(owner, stop);
   const { pool, secret, options } = runtime();
   const streams = new StreamDispatcher({
     pool,
@@ -60,7 +59,7 @@ export async function runJobs(
     repeat(watchingCapture(ownerUrl), CAPTURE_CHECK_MS, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
-    repeat(indexAllTenants, HOUSEKEEPING_MS, stop),
+    repeat(upgradingTrail(owner, ownerUrl, stop), HOUSEKEEPING_MS, stop),
     ...[...HOUSEKEEPING, ...activeExtensions().flatMap(({ jobs }) => jobs)].map((job) =>
       repeat(job, HOUSEKEEPING_MS, stop),
     ),

@@ -9,7 +9,7 @@ import { Sealer } from "@/lib/audit/integrity/sealer";
 import { FEW_ORGANIZATIONS } from "@/lib/audit/read/results/choose-parts";
 import { countSelection } from "@/lib/audit/read/results/count-entries";
 import { histogram } from "@/lib/audit/read/results/histogram";
-import { indexByClock } from "@/lib/audit/read/results/index-by-clock";
+import { upgradeTrail } from "@/lib/db/upgrade/upgrade-trail";
 import { listRequests } from "@/lib/audit/read/results/list-requests";
 import { withSelection } from "@/lib/audit/read/results/open-selection";
 import { updateIndex } from "@/lib/audit/read/search-index/indexer";
@@ -170,7 +170,7 @@ describe.each([
       insert into orders select 'o-n' || n, 'n' || n, 'Paper' from generate_series(1, ${more}) n`);
     await seal();
     await updateIndex(owner, { smallSize: 1, settleMs: 0 });
-    await indexByClock(owner);
+    await upgradeTrail(ownerUrl);
   });
 
   test("cost writes an index only if they are many", async () => {
@@ -249,7 +249,7 @@ test("an index whose build was cut short is built again", async () => {
   await sql(
     "update pg_index set indisvalid = false where indexrelid = 'trailbook_audit.entries_by_clock'::regclass",
   );
-  await indexByClock(owner);
+  await upgradeTrail(ownerUrl);
   expect(await hasClockIndex()).toBe(true);
 });
 

@@ -87,19 +87,26 @@ create or replace function trailbook_audit.append_link_entry(entry trailbook_aud
 returns void
 language plpgsql as $$
 declare
+  first_id uuid := trailbook_audit.new_entry_id(trailbook_audit.microseconds(transaction_timestamp()));
   latest trailbook_audit.entries;
 begin
-  -- Asking for a range of one id keeps the planner on entries_by_record. Given equality and no
+  -- Ordering by a list of one id keeps the planner on the index of records. Given equality and no
   -- statistics, it walks the whole organization by time.
-  select * into latest from trailbook_audit.entries
-  where organization_id = organization and resource_id between entry.resource_id and entry.resource_id
-    and resource_type = entry.resource_type and module = entry.module and operation is not null
-  order by resource_id desc, created_at desc, id desc
-  limit 1;
+  perform from trailbook_audit.entries
+  where resource_id = any (array[entry.resource_id]) and organization_id = organization and operation = 'delete'
+    and uuid_cmp(id, first_id) > 0
+  order by resource_id limit 1;
+  -- The index has no order of time, so the record's history is read only after such a deletion.
+  if found then
+    select * into latest from (
+      select * from trailbook_audit.entries
+      where resource_id = any (array[entry.resource_id]) and organization_id = organization
+        and resource_type = entry.resource_type and module = entry.module and operation is not null
+      order by resource_id offset 0
+    ) history order by created_at desc, id desc limit 1;
+  end if;
   entry := trailbook_audit.stamp_entry(entry, organization);
-  if latest.operation = 'delete'
-    and latest.id > trailbook_audit.new_entry_id(trailbook_audit.microseconds(transaction_timestamp()))
-  then
+  if latest.operation = 'delete' and latest.id > first_id then
     entry.id := trailbook_audit.entry_id_before(latest.id);
     entry.created_at := latest.created_at;
   end if;

@@ -1,0 +1,20 @@
+-- An empty trail gets the smaller indexes here. Any other gets the same ones from lib/db/upgrade/steps.ts,
+-- which explains them, while writes go on.
+do $$
+begin
+  if exists (select from trailbook_audit.entries) or exists (select from trailbook_audit.leaves) then
+    return;
+  end if;
+  alter index trailbook_audit.entries_pkey set (fillfactor = 98);
+  drop index trailbook_audit.entries_by_record;
+  create index entries_by_resource on trailbook_audit.entries (resource_id, organization_id, (operation = 'delete'));
+  alter table trailbook_audit.leaves drop constraint leaves_entry_id_organization_id_key;
+  create index leaves_by_entry on trailbook_audit.leaves (entry_id);
+
+  -- Until the first ANALYZE, the planner would expect many leaves for one entry, and read a tenant's
+  -- whole log for each. The statistics of these rows outlast them.
+  insert into trailbook_audit.leaves (organization_id, position, entry_id, backdated, hash)
+  select '', position, gen_random_uuid(), false, '' from generate_series(1, 10) position;
+  analyze trailbook_audit.leaves (entry_id);
+  truncate trailbook_audit.leaves;
+end $$;
