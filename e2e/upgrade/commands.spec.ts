@@ -36,6 +36,10 @@ const SCRIPT = [
     ["verify --org north --checkpoint CHECKPOINT --key KEY", /^ok +North/],
     ["doctor", /^ok +Triggers/m],
   ],
+  // Only a server upgrades the indexes unasked, so all of the above ran on the old ones.
+  [["doctor", /^ok +Indexes\n.*Still to do: .*entries_by_resource/m]],
+  [["upgrade", /^The trail is up to date/]],
+  [["doctor", /^ok +Indexes\n(?! )/m]],
 ];
 
 test("the script has every command and flag of release 1's help", () => {

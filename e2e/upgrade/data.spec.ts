@@ -155,6 +155,11 @@ for (const [name, { hold, write, role }] of Object.entries(FIXTURES)) {
       expect(complaintsIn(server.output.stdout)).toEqual([]);
     });
 
+    test("gets today's indexes in the background", async () => {
+      await expect.poll(() => server.output.stdout).toContain("The trail is up to date");
+      expect(server.output.stdout).toContain("building the index entries_by_resource");
+    });
+
     test("keeps every stored entry, leaf, hold and period", async () => {
       const actions = Object.values(rowsBefore.entries).map((entry) => entry.action);
       expect(actions).toEqual(expect.arrayContaining(["purged", "erased", "placed"]));

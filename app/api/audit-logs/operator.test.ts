@@ -30,7 +30,7 @@ import * as state from "./state/route";
 import * as tail from "./tail/route";
 
 const host = await createHost();
-const { owner, sql } = host;
+const { owner, ownerUrl, sql } = host;
 await addTenantTables(host);
 // It has no entry, as one that was there before auditing began.
 await sql(`alter table companies disable trigger all;

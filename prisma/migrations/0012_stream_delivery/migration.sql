@@ -11,9 +11,10 @@ create function trailbook.maker_of_stream(organization text, stream uuid) return
 language sql as $$
   select users.id from trailbook_audit.entries
   join trailbook.users on users.organization_id = organization and users.id::text = entries.user_id
-  where entries.organization_id = organization and resource_id = stream::text
+  where entries.organization_id = organization and resource_id = any (array[stream::text])
     and resource_type = 'log_stream' and operation = 'insert' and actor_type = 'user' and impersonator_id is null
-  order by entries.created_at desc limit 1
+  -- The record comes first, or the planner might walk the whole organization by time.
+  order by resource_id desc, entries.created_at desc limit 1
 $$;
 
 -- Unlike an UPDATE, this fires no trigger, so the trail shows no change that nobody made.
