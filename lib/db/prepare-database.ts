@@ -15,6 +15,7 @@ import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf, sessionRole } from "./app-role";
 import { createDb } from "./client";
 import { withConnection } from "./connect";
+import { distributeTrail, hasCitus } from "./distribute-trail";
 import type { DataExtension } from "./extension";
 import { applyMigrations } from "./migrate";
 import { policiesWith } from "./policies";
@@ -125,6 +126,7 @@ export function prepareDatabase(options: {
           )
         : error;
     });
+    if (await hasCitus(owner)) await distributeTrail(owner);
     const check = await mendCapture(owner);
 
     const warnings = [

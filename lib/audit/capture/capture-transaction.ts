@@ -25,7 +25,8 @@ export async function inCaptureTransaction<Result>(
   for (const deadline = Date.now() + patienceMs; ; await sleep(RETRY_MS)) {
     try {
       await owner.query(
-        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp; set local jit = off`,
+        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp; set local jit = off;
+         set local citus.enable_unsafe_triggers = on; set local citus.multi_shard_modify_mode = sequential`,
       );
       const result = await work();
       await owner.query("commit");

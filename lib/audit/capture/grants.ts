@@ -16,6 +16,7 @@ const CALLABLE = [
   "record_event",
   "record_external",
   "set_context",
+  "set_local",
   "current_record",
   "record_table",
   "audited_coverage",

@@ -3,6 +3,7 @@ import { EXTENSIONS as extensions } from "../../extensions";
 import { withConnection } from "../connect";
 import { openThrowaway } from "../embedded/open-throwaway";
 import { prepareDatabase } from "../prepare-database";
+import { startCitusNode } from "./citus-cluster";
 import { skipFlushes } from "./skip-flushes";
 
 declare module "vitest" {
@@ -10,6 +11,8 @@ declare module "vitest" {
     serverUrl: string;
     /** The name of a database that test files copy, which is quicker than migrating. */
     migratedDatabase: string;
+    /** Set when the tests' databases are to be on Citus. */
+    citus?: { url: string; workerPorts: number[] };
   }
 }
 
@@ -22,7 +25,18 @@ export default async function setup(project: TestProject) {
     await prepareDatabase({ ownerUrl, secret: "", extensions });
     project.provide("serverUrl", server.ownerUrl);
     project.provide("migratedDatabase", "migrated");
-    return server.close;
+    const nodes = process.env.TRAILBOOK_TEST_ON_CITUS
+      ? await Promise.all([startCitusNode(), startCitusNode(), startCitusNode()])
+      : [];
+    const [coordinator, ...workers] = nodes;
+    if (coordinator)
+      project.provide("citus", {
+        url: coordinator.url,
+        workerPorts: workers.map(({ port }) => port),
+      });
+    return async () => {
+      await Promise.all([server, ...nodes].map((started) => started.close()));
+    };
   } catch (error) {
     await server.close();
     throw error;

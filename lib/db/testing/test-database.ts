@@ -7,7 +7,9 @@ import { EXTENSIONS as extensions } from "../../extensions";
 import { defaultAppRole, ensureAppRole, grantAppRights } from "../app-role";
 import { createDb } from "../client";
 import { createPool, withConnection } from "../connect";
+import { prepareDatabase } from "../prepare-database";
 import { openRuntime } from "../runtime";
+import { createCitusDatabase } from "./citus-cluster";
 
 export const TEST_SECRET = "a secret that only the tests use";
 
@@ -25,12 +27,21 @@ async function copyDatabase(template) {
 
 export const createEmptyDatabase = () => copyDatabase("template1");
 
+async function createMigratedDatabase() {
+  const citus = inject("citus");
+  if (!citus) return copyDatabase(inject("migratedDatabase"));
+  const name = `test_${randomUUID().slice(0, 8)}`;
+  const ownerUrl = await createCitusDatabase(citus.url, citus.workerPorts, name);
+  await prepareDatabase({ ownerUrl, secret: TEST_SECRET, extensions });
+  return ownerUrl;
+}
+
 /**
  * A migrated database for one test file, with the demo's tables; call it at the top level. The `db` of lib/db/runtime
  * then reaches it as the application's role.
  */
 export async function createTestDatabase() {
-  const ownerUrl = await copyDatabase(inject("migratedDatabase"));
+  const ownerUrl = await createMigratedDatabase();
   // The application's role is named after its database, so the copy needs one of its own.
   const appUrl = await withConnection(ownerUrl, async (client) => {
     const url = await ensureAppRole(client, ownerUrl, TEST_SECRET);

@@ -1,3 +1,13 @@
+-- SET LOCAL that also reaches the workers of a Citus cluster. Citus passes on the whole text that a SET
+-- came in, other statements included, so it is asked to only for this one.
+create or replace function trailbook_audit.set_local(name text, value text) returns void
+language plpgsql as $$
+begin
+  perform set_config('citus.propagate_set_commands', 'local', true);
+  execute format('set local %s = %L', name, value);
+  perform set_config('citus.propagate_set_commands', 'none', true);
+end $$;
+
 -- Grants keep the application out; this also stops a slip by the owner.
 create or replace function trailbook_audit.refuse_rewrite() returns trigger
 language plpgsql as $$

@@ -30,7 +30,7 @@ export async function createSealedTrail() {
   const tamper = (text, values) =>
     inPoolTransaction(owner, async (client) => {
       await client.query(
-        "set local trailbook.amending = on; set local search_path = trailbook_audit",
+        "select trailbook_audit.set_local('trailbook.amending', 'on'); set local search_path = trailbook_audit",
       );
       return (await client.query(text, values)).rows;
     });
