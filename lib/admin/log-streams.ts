@@ -200,7 +200,7 @@ export const logStreams = defineResource({
           select position from trailbook_audit.leaves
           where organization_id = ${call.row.organizationId} and entry_id >= ${firstId}::uuid and (
             select created_at >= to_timestamp(${String(since / 1000)}::text::float8) from trailbook_audit.entries
-            where organization_id = leaves.organization_id and id = entry_id
+            where organization_id = ${call.row.organizationId} and id = entry_id
           )
           order by position limit 1`;
         if (!first) throw Refusal.ofField("from", "No entry has been sealed since that day.");

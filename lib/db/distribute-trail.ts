@@ -18,11 +18,6 @@ const DISTRIBUTED = [
 
 const LOCK_PATIENCE_MS = 120_000;
 
-export async function hasCitus(client: ClientBase): Promise<boolean> {
-  const { rowCount } = await client.query("select from pg_extension where extname = 'citus'");
-  return rowCount === 1;
-}
-
 async function findLocalTables(owner: ClientBase): Promise<string[]> {
   const { rows } = await owner.query<{ name: string }>(
     `select name from unnest($1::text[]) with ordinality listed (name, place)

@@ -6,7 +6,8 @@ import { exportParts } from "../read/results/export-parts";
 import type { Filter } from "../read/filter/filter";
 import { QueryError } from "../shared/query-error";
 import type { Reader } from "../read/filter/reader";
-import { sql, Sql } from "../shared/sql";
+import { CURSOR_ROWS, hasCitus } from "../shared/citus";
+import { all, sql, Sql } from "../shared/sql";
 import { hiddenIn, showEntry } from "../read/filter/tenant-view";
 import { whereClause } from "../read/filter/where";
 
@@ -37,22 +38,42 @@ export interface Snapshot {
   close(): void;
 }
 
+/** Reads through one cursor. If it reaches `limit`, it returns the condition for the entries after that. */
+async function* readCursor(
+  client: PoolClient,
+  where: Sql,
+  limit: number | null,
+): AsyncGenerator<Fields[], Sql | undefined> {
+  await client.query(
+    sql`declare snapshot no scroll cursor for
+        select ${ENTRY_COLUMNS} from trailbook_audit.entries where ${where}
+        order by created_at desc, id desc limit ${limit}`.toQuery(),
+  );
+  let count = 0;
+  let last: Fields = [];
+  for (let isFull = true; isFull;) {
+    const rows = await queryFields(client, FETCH);
+    isFull = rows.length === BATCH_SIZE;
+    count += rows.length;
+    last = rows.at(-1) ?? last;
+    if (rows.length > 0) yield rows;
+  }
+  await client.query("close snapshot");
+  const [id, createdAt] = last;
+  return count === limit
+    ? sql`(created_at, id) < (${createdAt}::timestamptz, ${id}::uuid)`
+    : undefined;
+}
+
 async function* batchesOf(
   client: PoolClient,
   parts: AsyncIterable<Sql>,
 ): AsyncGenerator<Fields[], void> {
+  const limit = (await hasCitus(client)) ? CURSOR_ROWS : null;
   for await (const part of parts) {
-    await client.query(
-      sql`declare snapshot no scroll cursor for
-          select ${ENTRY_COLUMNS} from trailbook_audit.entries where ${part}
-          order by created_at desc, id desc`.toQuery(),
-    );
-    for (let isFull = true; isFull;) {
-      const rows = await queryFields(client, FETCH);
-      isFull = rows.length === BATCH_SIZE;
-      if (rows.length > 0) yield rows;
-    }
-    await client.query("close snapshot");
+    let rest: Sql | undefined;
+    do rest = yield* readCursor(client, all([part, rest]), limit);
+    while (rest);
   }
 }
 

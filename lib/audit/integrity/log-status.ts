@@ -1,6 +1,6 @@
 import { readLog, type LogRow } from "./log-head";
 import { timeOfId } from "./queue";
-import { WITH_ENTRIES } from "../read/results/choose-parts";
+import { organizationsWithEntries } from "../read/results/organizations-with-entries";
 import type { Queryable } from "../shared/queryable";
 
 export interface LogStatus extends LogRow {
@@ -28,12 +28,10 @@ export async function logStatus(database: Queryable, organizationId: string): Pr
 /** Every organization that has a log, or should have one. */
 export async function loggedOrganizations(database: Queryable, kept: string[]): Promise<string[]> {
   const { rows } = await database.query<{ id: string }>(
-    `with recursive ${WITH_ENTRIES}
-     select id from with_entries where id is not null
-     union select organization_id from trailbook_audit.logs
+    `select organization_id as id from trailbook_audit.logs
      union select unnest($1::text[]) collate "C"
      order by 1`,
-    [kept],
+    [[...kept, ...(await organizationsWithEntries(database))]],
   );
   return rows.map(({ id }) => id);
 }

@@ -5,7 +5,7 @@ import { sql } from "../shared/sql";
 import { BundleWriter } from "./bundle";
 import { erasureChecker } from "./check-erasures";
 import { readLog } from "./log-head";
-import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type SealedRow } from "./sealed-rows";
+import { SEALED_COLUMNS, toSealed, withLeaves, type SealedRow } from "./sealed-rows";
 import { openCheckpoint } from "./signed-note";
 import type { Signer } from "./signer";
 import type { Queryable } from "../shared/queryable";
@@ -53,7 +53,7 @@ export async function openBundle(
 
   async function linesOf(entries: Entry[]): Promise<string> {
     const { rows } = await database.query<SealedRow>(
-      sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${WITH_LEAVES}
+      sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(organizationId)}
           where organization_id = ${organizationId} and id = any(${entries.map(({ id }) => id)}) and position < ${size}
           order by created_at desc, id desc`.toQuery(),
     );

@@ -3,7 +3,7 @@ import { QueryError } from "../shared/query-error";
 import { sql } from "../shared/sql";
 import { leafText, matchesLeaf } from "./leaf";
 import { readLog } from "./log-head";
-import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type Sealed, type SealedRow } from "./sealed-rows";
+import { SEALED_COLUMNS, toSealed, withLeaves, type Sealed, type SealedRow } from "./sealed-rows";
 import type { Queryable } from "../shared/queryable";
 import { StoredTree } from "./stored-tree";
 
@@ -17,7 +17,7 @@ async function findSigned(
 ): Promise<{ leaf: Sealed; checkpoint: string; size: number } | undefined> {
   const { checkpoint, checkpoint_size: size } = await readLog(database, organization_id);
   const { rows } = await database.query<SealedRow>(
-    sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${WITH_LEAVES}
+    sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(organization_id)}
         where organization_id = ${organization_id} and id = ${id} and position < ${size}`.toQuery(),
   );
   return rows[0] && checkpoint ? { leaf: toSealed(rows[0]), checkpoint, size } : undefined;

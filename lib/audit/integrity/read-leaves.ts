@@ -1,4 +1,5 @@
 import type { PoolClient } from "pg";
+import { CURSOR_ROWS } from "../shared/citus";
 import { sql, Sql } from "../shared/sql";
 import {
   ENTRY_COLUMN_NAMES,
@@ -9,7 +10,7 @@ import {
   type Fields,
 } from "../shared/entry-fields";
 import type { StoredEntry } from "./erasable";
-import { WITH_ENTRIES, type Sealed } from "./sealed-rows";
+import { withEntries, type Sealed } from "./sealed-rows";
 
 const FETCH = new Sql(["fetch 200 from walk"], []);
 
@@ -34,26 +35,44 @@ function toLeaf(fields: Fields): Sealed {
   };
 }
 
-/** Visits an organization's whole log in order. `client` must be in a transaction. */
-export async function readLeaves(
+/** Visits a window of leaves, after the position `after`. Returns the last one's position if there may be more. */
+async function readWindow(
   client: PoolClient,
-  organizationId: string,
+  { organizationId, after }: { organizationId: string; after?: string },
   visit: (leaf: Sealed) => void,
-): Promise<void> {
+): Promise<string | undefined> {
   await client.query(
     sql`declare walk no scroll cursor for
         select ${ENTRY_COLUMNS}, position, entry_id, encode(hash, 'hex'), encode(nodes, 'hex'), backdated,
           encode(seed, 'hex'), salts, erased, purged_by
-        from trailbook_audit.leaves ${WITH_ENTRIES}
-        where leaves.organization_id = ${organizationId} order by position`.toQuery(),
+        from trailbook_audit.leaves ${withEntries(organizationId)}
+        where leaves.organization_id = ${organizationId} and ${after ? sql`position > ${after}` : sql`true`}
+        order by position limit ${CURSOR_ROWS}`.toQuery(),
   );
+  let count = 0;
+  let last: Fields | undefined;
   for (let rows = await queryFields(client, FETCH); rows.length > 0;) {
     // The database fetches the next batch while this one is hashed. Its failure is thrown below.
     const next = queryFields(client, FETCH);
     next.catch(() => {});
+    count += rows.length;
+    last = rows.at(-1);
     // Empty the array as it is read. Otherwise its settled promise keeps the rows in memory until a
     // full garbage collection.
     for (const fields of rows.splice(0)) visit(toLeaf(fields));
     rows = await next;
   }
+  await client.query("close walk");
+  return count === CURSOR_ROWS ? String(last?.[ENTRY_COLUMN_NAMES.length]) : undefined;
+}
+
+/** Visits an organization's whole log in order. `client` must be in a repeatable read transaction. */
+export async function readLeaves(
+  client: PoolClient,
+  organizationId: string,
+  visit: (leaf: Sealed) => void,
+): Promise<void> {
+  let after: string | undefined;
+  do after = await readWindow(client, { organizationId, after }, visit);
+  while (after);
 }

@@ -1,5 +1,6 @@
 import type { EntryRow } from "../entry";
-import { sql } from "../shared/sql";
+import { routedTo } from "../shared/citus";
+import { sql, type Sql } from "../shared/sql";
 import { ENTRY_COLUMNS } from "../shared/entry-fields";
 import { toStoredEntry, type StoredEntry } from "./erasable";
 import type { ErasedParts, Sealing } from "./leaf";
@@ -13,14 +14,15 @@ export const SEALED_COLUMNS = sql`${ENTRY_COLUMNS}, leaves.position as leaf_posi
 // when an organization is newer than the statistics.
 
 /** Joins each of `entries` to its leaf, leaving `organization_id` unambiguous. */
-export const WITH_LEAVES = sql`join lateral (
+export const withLeaves = (organizationId: string): Sql => sql`join lateral (
   select position, entry_id, hash, nodes, backdated, seed, salts, erased, purged_by from trailbook_audit.leaves
-  where leaves.organization_id = entries.organization_id and entry_id = entries.id offset 0
+  where leaves.organization_id = entries.organization_id and entry_id = entries.id and ${routedTo(organizationId)} offset 0
 ) leaves on true`;
 
 /** Joins each of `leaves` to its entry, if it still has one. */
-export const WITH_ENTRIES = sql`left join lateral (
-  select * from trailbook_audit.entries where organization_id = leaves.organization_id and id = leaves.entry_id offset 0
+export const withEntries = (organizationId: string): Sql => sql`left join lateral (
+  select * from trailbook_audit.entries
+  where organization_id = leaves.organization_id and id = leaves.entry_id and ${routedTo(organizationId)} offset 0
 ) entries on true`;
 
 export type SealedRow = EntryRow & {

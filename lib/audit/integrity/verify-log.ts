@@ -177,7 +177,8 @@ export async function verifyLog(
 
   async function verify(client: PoolClient): Promise<Verdict> {
     await client.query(
-      "set local statement_timeout = 0; set local cursor_tuple_fraction = 0.001; set local jit = off",
+      `select trailbook_audit.set_local('statement_timeout', '0'), trailbook_audit.set_local('jit', 'off');
+       set local cursor_tuple_fraction = 0.001`,
     );
     const log = await readLog(client, organizationId);
     const head = authenticHead(signer, organizationId, log);

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { matchesLeaf } from "../integrity/leaf";
 import { Tally } from "../integrity/receipts";
-import { SEALED_COLUMNS, toSealed, WITH_LEAVES, type SealedRow } from "../integrity/sealed-rows";
+import { SEALED_COLUMNS, toSealed, withLeaves, type SealedRow } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
 import { sql, type Sql } from "../shared/sql";
 import { actorsOrganization, carryActor } from "../shared/as-actor";
@@ -82,7 +82,7 @@ export async function cleanUp(
       if (await isAllHeld(client, organizationId)) return undefined;
       const end = await endOfBatch(client, remaining);
       const { rows } = await client.query<SealedRow>(
-        sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${WITH_LEAVES}
+        sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(organizationId)}
             where ${remaining} and ${end ? isUpTo(end) : sql`true`}
               and created_at < (select trailbook_audit.retained_from(${organizationId}))
               and not trailbook_audit.is_held(entries.*) and not trailbook_audit.is_receipt(entries.*)`.toQuery(),

@@ -1,7 +1,7 @@
 import type { Pool } from "pg";
 import type { StoredEntry } from "../integrity/erasable";
 import { isBlank, isGone } from "../integrity/leaf";
-import { SEALED_COLUMNS, WITH_LEAVES } from "../integrity/sealed-rows";
+import { SEALED_COLUMNS, withLeaves } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
 import { actorsOrganization } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
@@ -109,7 +109,7 @@ export async function erase(
         select ${SEALED_COLUMNS}, json_build_object(
           'isHeld', trailbook_audit.is_held(entries.*), 'isReceipt', trailbook_audit.is_receipt(entries.*)
         ) as facts
-        from trailbook_audit.entries ${WITH_LEAVES}
+        from trailbook_audit.entries ${withLeaves(log)}
         where organization_id = ${log} and id = any(${candidates}) order by position`,
       choose(parted, leaf, { isReceipt }) {
         const { entry } = parted;

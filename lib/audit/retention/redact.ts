@@ -2,7 +2,7 @@ import { escapeIdentifier, type Pool } from "pg";
 import { fieldPath } from "../describe/changes";
 import { ERASED, type Change, type Json } from "../entry";
 import { valueIn, type ValueLocation } from "../integrity/erasable";
-import { SEALED_COLUMNS, WITH_LEAVES } from "../integrity/sealed-rows";
+import { SEALED_COLUMNS, withLeaves } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
 import { actorsOrganization } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
@@ -91,7 +91,7 @@ function candidates(column: TrailColumn, organizationId: string): Sql {
     select ${SEALED_COLUMNS}, json_build_object(
       'isHeld', trailbook_audit.is_held(entries.*), 'fields', fields, 'names', names
     ) as facts
-    from hits join trailbook_audit.entries on organization_id = ${organizationId} and id = entry left ${WITH_LEAVES}
+    from hits join trailbook_audit.entries on organization_id = ${organizationId} and id = entry left ${withLeaves(organizationId)}
     order by position`;
 }
 

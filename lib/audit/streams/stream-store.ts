@@ -78,7 +78,10 @@ function write<Row extends QueryResultRow>(
 export async function dueStreams(pool: Pool, onlyId?: string): Promise<StreamKey[]> {
   const { rows } = await pool.query<StreamKey>(
     `select id, organization_id from trailbook.log_streams streams
-     join (select organization_id collate "default", epoch as log_epoch, checkpoint_size as size from trailbook_audit.logs) logs using (organization_id)
+     join (
+       select organization_id collate "default", epoch as log_epoch, checkpoint_size as size from trailbook_audit.logs
+       where organization_id = any(array(select organization_id from trailbook.log_streams where status = 'active'))
+     ) logs using (organization_id)
      where status = 'active' and next_attempt_at <= $1 and leased_until <= $1 and ($3::uuid is null or id = $3)
        and (position < size or epoch <> log_epoch
          or sends_checkpoints and checkpoint_size < size and coalesce(checkpoint_sent_at <= $2, true))

@@ -10,11 +10,12 @@ import { setRetention } from "../../retention/policy";
 import { findParts } from "../erasable";
 import { Frontier } from "../frontier";
 import { inPoolTransaction } from "../../shared/in-transaction";
+import { sql } from "../../shared/sql";
 import { commit, leafText, saltOf } from "../leaf";
 import { readLog } from "../log-head";
 import { hashLeaf } from "../merkle";
 import { openBundle } from "../open-bundle";
-import { SEALED_COLUMNS, toSealed, WITH_LEAVES } from "../sealed-rows";
+import { SEALED_COLUMNS, toSealed, withLeaves } from "../sealed-rows";
 import { Sealer } from "../sealer";
 import { verifyLog } from "../verify-log";
 
@@ -95,9 +96,8 @@ export async function createSealedTrail() {
 
       async leaves() {
         const { rows } = await owner.query(
-          `select ${SEALED_COLUMNS.toQuery().text} from trailbook_audit.entries ${WITH_LEAVES.toQuery().text}
-           where organization_id = $1 order by position`,
-          [id],
+          sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(id)}
+              where organization_id = ${id} order by position`.toQuery(),
         );
         return rows.map(toSealed);
       },

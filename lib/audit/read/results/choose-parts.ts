@@ -1,6 +1,7 @@
 import type { Queryable } from "../../shared/queryable";
 import type { Filter } from "../filter/filter";
 import { EVERY_TENANT, organizationsToRead, type Scope } from "../filter/scope";
+import { organizationsWithEntries } from "./organizations-with-entries";
 
 /** Up to this many organizations are read one by one, each through its own search index. */
 export const FEW_ORGANIZATIONS = 16;
@@ -15,11 +16,8 @@ export const WITH_ENTRIES = `with_entries (id) as (
 
 /** The organizations that have entries, or undefined if they are more than a few. */
 export async function findFewOrganizations(database: Queryable): Promise<string[] | undefined> {
-  const { rows } = await database.query<{ id: string }>(
-    `with recursive ${WITH_ENTRIES} select id from with_entries where id is not null limit $1`,
-    [FEW_ORGANIZATIONS + 1],
-  );
-  return rows.length > FEW_ORGANIZATIONS ? undefined : rows.map(({ id }) => id);
+  const ids = await organizationsWithEntries(database, FEW_ORGANIZATIONS + 1);
+  return ids.length > FEW_ORGANIZATIONS ? undefined : ids;
 }
 
 /** What a read takes one after the other: organizations, or every tenant as one. */

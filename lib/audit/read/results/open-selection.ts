@@ -77,7 +77,7 @@ export async function openSelection(
   if (!tenants) return selection;
   if (tenants.length <= FEW_ORGANIZATIONS) return open(tenants);
   // The planner takes every word for rare, and would match all entries and sort them instead of stopping early.
-  if (filter.q) await client.query("set local enable_sort = off");
+  if (filter.q) await client.query("select trailbook_audit.set_local('enable_sort', 'off')");
   return open(organizationIds, isInOrganizations(tenants));
 }
 

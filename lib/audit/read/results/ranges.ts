@@ -1,6 +1,7 @@
 import { isInOrganizations } from "../filter/scope";
 import type { Bitmap } from "../search-index/bitmap";
 import { instant, type Segment, type Span } from "../search-index/segment";
+import { routedTo } from "../../shared/citus";
 import { all, sql, type Sql } from "../../shared/sql";
 
 /** A time that a segment covers, with the ordinals that match, or that may if the expression is not exact. */
@@ -44,9 +45,8 @@ export function entriesDuring(span: Span): Sql {
 export function entriesWithIds(organizationId: string, ids: string[]): Sql {
   const half = Math.ceil(ids.length / 2);
   return sql`(
-    select * from (
-      select * from trailbook_audit.entries
-      where id = any(${ids.slice(0, half)}::uuid[]) or id = any(${ids.slice(half)}::uuid[]) offset 0
-    ) found where organization_id = ${organizationId}
+    select * from trailbook_audit.entries
+    where (id = any(${ids.slice(0, half)}::uuid[]) or id = any(${ids.slice(half)}::uuid[]))
+      and ${routedTo(organizationId)} offset 0
   ) entries`;
 }

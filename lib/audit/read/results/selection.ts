@@ -10,6 +10,7 @@ import type { Filter } from "../filter/filter";
 import { QueryError } from "../../shared/query-error";
 import { EVERY_TENANT, type Scope } from "../filter/scope";
 import { all, sql, verbatim, type Sql } from "../../shared/sql";
+import { timeOfId } from "../../shared/time-of-id";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
 import { whereClause, type Lookups } from "../filter/where";
@@ -79,10 +80,14 @@ export class Selection {
 
   private async findRanges(organizationId: string): Promise<TimeRange[]> {
     const { from, until } = this.period;
+    // A segment that reaches past the oldest entry in the sealer's queue may lack that entry.
     const segments = await this.select<Segment>(
       sql`select ${verbatim(SEGMENT_COLUMNS)} from trailbook_audit.segments
           where organization_id = ${organizationId} and ends_at > ${instant(from)} and starts_at < ${instant(until)}
-            and ends_at <= (select trailbook_audit.sealed_until(${organizationId}))
+            and ends_at <= coalesce((
+              select ${verbatim(timeOfId("id"))} from trailbook_audit.unsealed
+              where organization_id = ${organizationId} order by id limit 1
+            ), 'infinity')
           order by ends_at desc`,
     );
     const bounds = await this.index.ordinalsAt(

@@ -35,6 +35,11 @@ export interface SegmentEntry {
   ordinal: number;
 }
 
+interface Key {
+  time: number;
+  id: string;
+}
+
 interface Item {
   segment: Segment;
   name: string;
@@ -53,10 +58,20 @@ function firstReaching(time: number, bytes: Buffer, stride: number): number {
 
 function given(items: Item[]): Sql {
   return sql`unnest(
-    ${items.map(({ segment }) => segment.organizationId)}::text[],
     ${items.map(({ segment }) => segment.id)}::uuid[],
     ${items.map(({ name }) => name)}::text[]
-  ) with ordinality given (organization, segment, part, position)`;
+  ) with ordinality given (segment, part, position)`;
+}
+
+/** A statement reads one organization's segments, so that Citus can send it to one worker. */
+function byOrganization<Piece extends { segment: Segment }>(pieces: Piece[]): Map<string, Piece[]> {
+  const groups = new Map<string, Piece[]>();
+  for (const piece of pieces) {
+    const group = groups.get(piece.segment.organizationId) ?? [];
+    group.push(piece);
+    groups.set(piece.segment.organizationId, group);
+  }
+  return groups;
 }
 
 /** Reads segments, within the snapshot in which they were listed. */
@@ -66,7 +81,7 @@ export class SegmentReader {
   /** `data` is an expression on one row of `given`. */
   private async cached<Value>(
     items: Item[],
-    data: Sql,
+    data: (organizationId: string) => Sql,
     parse: (bytes: Buffer | null, segment: Segment) => [value: Value, size: number],
   ): Promise<Value[]> {
     if (items.length === 0) return [];
@@ -76,11 +91,11 @@ export class SegmentReader {
     const missing = [...new Map(items.map((item) => [keyOf(item), item])).values()].filter(
       (item) => !found.get(keyOf(item)),
     );
-    if (missing.length > 0) {
+    for (const [organizationId, own] of byOrganization(missing)) {
       const rows = await this.snapshot.select<{ data: Buffer | null }>(
-        sql`select ${data} as data from ${given(missing)} order by position`,
+        sql`select ${data(organizationId)} as data from ${given(own)} order by position`,
       );
-      missing.forEach((item, index) => {
+      own.forEach((item, index) => {
         const [value, size] = parse(rows[index]?.data ?? null, item.segment);
         found.set(keyOf(item), { value });
         cache.set(keyOf(item), { value }, { size: size + BYTES_PER_CACHED_ITEM });
@@ -96,7 +111,8 @@ export class SegmentReader {
   ): Promise<Value[]> {
     return this.cached(
       items,
-      sql`(select data from trailbook_audit.segment_parts where organization_id = organization and segment_id = segment and name = part)`,
+      (organizationId) =>
+        sql`(select data from trailbook_audit.segment_parts where organization_id = ${organizationId} and segment_id = segment and name = part)`,
       (bytes, segment) => {
         if (!bytes)
           throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
@@ -108,16 +124,18 @@ export class SegmentReader {
   /** For each segment, the ordinals that have a term in one of the ranges. Null for none. */
   postings(segments: Segment[], ranges: TermRange[]): Promise<(Bitmap | null)[]> {
     const name = createHash("sha256").update(JSON.stringify(ranges)).digest("base64");
-    const rows = sql`select terms, offsets, postings from trailbook_audit.segment_terms
-      where organization_id = organization and segment_id = segment`;
+    const rows = (
+      organizationId: string,
+    ): Sql => sql`select terms, offsets, postings from trailbook_audit.segment_terms
+      where organization_id = ${organizationId} and segment_id = segment`;
     return this.cached(
       segments.map((segment) => ({ segment, name })),
-      sql`(
+      (organizationId) => sql`(
         select string_agg(substring(postings from starts + 1 for offsets[width_bucket(before, terms) + 1] - starts), '')
         from unnest(${ranges.map(([after]) => after)}::text[], ${ranges.map(([, before]) => before)}::text[]) ranges (after, before),
           lateral (
-            (${rows} and last_term > after and last_term < before order by last_term)
-            union all (${rows} and last_term > before order by last_term limit 1)
+            (${rows(organizationId)} and last_term > after and last_term < before order by last_term)
+            union all (${rows(organizationId)} and last_term > before order by last_term limit 1)
           ) found,
           lateral (select offsets[width_bucket(after, terms) + 1] as starts offset 0) bounds
       )`,
@@ -192,19 +210,26 @@ export class SegmentReader {
     }));
   }
 
-  async keysAt(ordinals: SegmentEntry[]): Promise<{ time: number; id: string }[]> {
-    if (ordinals.length === 0) return [];
+  async keysAt(ordinals: SegmentEntry[]): Promise<Key[]> {
+    const keys = new Map<SegmentEntry, Key | undefined>();
+    for (const [organizationId, own] of byOrganization(ordinals)) {
+      const found = await this.keysIn(organizationId, own);
+      own.forEach((ordinal, index) => keys.set(ordinal, found[index]));
+    }
+    return ordinals.flatMap((ordinal) => keys.get(ordinal) ?? []);
+  }
+
+  private async keysIn(organizationId: string, ordinals: SegmentEntry[]): Promise<Key[]> {
     const [row] = await this.snapshot.select<{ keys: Buffer | null }>(
       sql`select string_agg((
             select substring(data from start for ${KEY_BYTES}::int) from trailbook_audit.segment_parts
-            where organization_id = organization and segment_id = segment and name = part
+            where organization_id = ${organizationId} and segment_id = segment and name = part
           ), '' order by position) as keys
           from unnest(
-            ${ordinals.map(({ segment }) => segment.organizationId)}::text[],
             ${ordinals.map(({ segment }) => segment.id)}::uuid[],
             ${ordinals.map(({ ordinal }) => PARTS.keys(Math.floor(ordinal / KEYS_PER_BLOCK)))}::text[],
             ${ordinals.map(({ ordinal }) => (ordinal % KEYS_PER_BLOCK) * KEY_BYTES + 1)}::int[]
-          ) with ordinality given (organization, segment, part, start, position)`,
+          ) with ordinality given (segment, part, start, position)`,
     );
     const keys = row?.keys;
     if (keys?.length !== ordinals.length * KEY_BYTES)
