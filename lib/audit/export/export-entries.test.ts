@@ -150,7 +150,7 @@ describe("the download", () => {
   async function dropConnection() {
     const { rowCount } = await owner.query(
       `select pg_terminate_backend(pid) from pg_stat_activity
-       where datname = current_database() and state <> 'idle' and query ~ '^(begin .* read only; .* select$|(declare|fetch .*) snapshot)'`,
+       where datname = current_database() and state <> 'idle' and query ~ '^(select from trailbook_audit.logs |(declare|fetch .*) snapshot)'`,
     );
     expect(rowCount).toBeGreaterThan(0);
   }
@@ -192,7 +192,7 @@ describe("the download", () => {
     await vi.waitFor(async () => {
       const { rows } = await owner.query(
         `select from pg_stat_activity
-         where datname = current_database() and state <> 'idle' and query ~ '^(begin .* read only; .* select$|(declare|fetch .*) snapshot)'`,
+         where datname = current_database() and state <> 'idle' and query ~ '^(select from trailbook_audit.logs |(declare|fetch .*) snapshot)'`,
       );
       expect(rows).toEqual([]);
     }, patiently);

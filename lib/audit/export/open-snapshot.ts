@@ -8,6 +8,7 @@ import { QueryError } from "../shared/query-error";
 import type { Reader } from "../read/filter/reader";
 import { CURSOR_ROWS, hasCitus } from "../shared/citus";
 import { all, sql, Sql } from "../shared/sql";
+import { isInOrganizations, organizationsToRead } from "../read/filter/scope";
 import { hiddenIn, showEntry } from "../read/filter/tenant-view";
 import { whereClause } from "../read/filter/where";
 
@@ -77,6 +78,17 @@ async function* batchesOf(
   }
 }
 
+/** The first query takes it, not `begin`. On Citus, each connection to a worker takes its own. */
+async function takeSnapshot(client: PoolClient, organizationIds: string[]): Promise<void> {
+  await client.query(
+    `begin isolation level repeatable read read only; set local jit = off;
+     set local citus.max_adaptive_executor_pool_size = 1`,
+  );
+  await client.query(
+    sql`select from trailbook_audit.logs where ${isInOrganizations(organizationIds)} limit 1`.toQuery(),
+  );
+}
+
 export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Promise<Snapshot> {
   // Throws for a bad filter, while that can still be answered with a status.
   whereClause(scope, filter);
@@ -103,10 +115,9 @@ export async function openSnapshot({ pool, scope }: Reader, filter: Filter): Pro
     throw error;
   };
 
-  // The snapshot is taken by the first query, not by `begin`.
-  await client
-    .query("begin isolation level repeatable read read only; set local jit = off; select")
-    .catch(closeAndThrow);
+  await takeSnapshot(client, organizationsToRead(scope, filter.organization_id)).catch(
+    closeAndThrow,
+  );
   const batches = batchesOf(client, exportParts(client, scope, filter));
   let next: ReturnType<typeof batches.next> | undefined;
   return {

@@ -29,6 +29,14 @@ function join(pieces: Sql[], separator: string): Sql {
   return new Sql(["(", ...pieces.slice(1).map(() => separator), ")"], pieces);
 }
 
+/** With commas between them. */
+export function list(pieces: Sql[]): Sql {
+  return new Sql(
+    ["", ...pieces.map((_, index) => (index < pieces.length - 1 ? ", " : ""))],
+    pieces,
+  );
+}
+
 export function all(conditions: (Sql | undefined)[]): Sql {
   const present = conditions.filter((condition) => condition !== undefined);
   return present.length > 0 ? join(present, " and ") : sql`true`;

@@ -1,16 +1,18 @@
-import { searchedWords, TYPE_SEPARATORS } from "./pasted-names";
+import { searchedWords, TYPE_SEPARATORS, type SearchedWord } from "./pasted-names";
 import { fold, LIGATURES, MARKS, PLAIN_LETTERS, WORD_CHARACTERS } from "./words";
-import { lowerCase, sql, type Sql } from "../../shared/sql";
+import { list, lowerCase, sql, type Sql } from "../../shared/sql";
 
 // Unlike jsonb_array_elements, this cannot fail the whole search on one row of the wrong shape.
 export const CHANGES = sql`jsonb_path_query(changes, 'lax $[*] ? (@.type() == "object")')`;
 
+// Citus cannot plan this with both functions in one FROM.
 const SEARCHED_TEXT = sql`concat_ws(e'\n', resource_name, user_name, user_email, impersonator_name, reason, (
-  select string_agg(leaf #>> '{}', e'\n')
-  from ${CHANGES} change, jsonb_path_query(
-    change - '{op,omitted,json_null,old_ids,new_ids}'::text[],
-    'strict $.** ? (@.type() == "string" || @.type() == "number")'
-  ) leaf
+  select string_agg(leaf #>> '{}', e'\n') from (
+    select jsonb_path_query(
+      change - '{op,omitted,json_null,old_ids,new_ids}'::text[],
+      'strict $.** ? (@.type() == "string" || @.type() == "number")'
+    ) as leaf from ${CHANGES} change
+  ) leaves
 ))`;
 
 const FOLDED_TEXT = Object.entries(LIGATURES).reduce(
@@ -33,25 +35,21 @@ export function toTypeKey(text: Sql): Sql {
   return sql`translate(${lowerCase(text)}, ${TYPE_SEPARATORS}, '')`;
 }
 
-const IS_NAMED_BY_WORD = sql`(
-  array[resource_id, user_id, impersonator_id, request_id] && word.ids
-  or jsonb_path_query_array(parents, 'lax $[*].resource_id ? (@.type() == "string")') ?| word.ids
-  or id = word."entryId"
-  or ${toTypeKey(sql`resource_type`)} = any (word.types)
-)`;
+/** What the text must match. The empty pattern matches any, and stands for a word that names the entry. */
+function patternFor({ word, ids, entryId, types }: SearchedWord): Sql {
+  const pattern = sql`${patternOf(fold(word))}::text`;
+  if (ids.length === 0) return pattern;
+  return sql`case when array[resource_id, user_id, impersonator_id, request_id] && ${ids}::text[]
+    or jsonb_path_query_array(parents, 'lax $[*].resource_id ? (@.type() == "string")') ?| ${ids}::text[]
+    or id = ${entryId}::uuid
+    or ${toTypeKey(sql`resource_type`)} = any (${types}::text[])
+    then '' else ${pattern} end`;
+}
 
 /**
  * Every word names the entry by an id or its type, or else stands somewhere in it: at the start of a
  * word, or anywhere in a script without spaces.
  */
 export function textCondition(text: string): Sql {
-  const words = searchedWords(text).map(({ word, ...names }) => ({
-    pattern: patternOf(fold(word)),
-    ...names,
-  }));
-  return sql`${FOLDED_TEXT} ~ all (array(
-    select pattern
-    from jsonb_to_recordset(${JSON.stringify(words)}::jsonb) word (pattern text, ids text[], "entryId" uuid, types text[])
-    where ${IS_NAMED_BY_WORD} is not true
-  ))`;
+  return sql`${FOLDED_TEXT} ~ all (array[${list(searchedWords(text).map(patternFor))}]::text[])`;
 }
