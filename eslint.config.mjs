@@ -19,7 +19,7 @@ const LAYERS = [
   ["lib/log", "lib/operator-error.ts", "lib/project.js"],
 ];
 const AUDIT_LAYERS = [
-  "streams",
+  ["streams", "store"],
   "export",
   "undo",
   "retention",

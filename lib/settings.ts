@@ -55,6 +55,8 @@ const settingsSchema = z.object({
   TRAILBOOK_VAULT_DIR: z.string().optional(),
   DATABASE_URL: databaseUrl.optional(),
   TRAILBOOK_APP_DATABASE_URL: databaseUrl.optional(),
+  TRAILBOOK_STORE_URL: databaseUrl.optional(),
+  TRAILBOOK_APP_STORE_URL: databaseUrl.optional(),
   TRAILBOOK_REPLICA_DATABASE_URL: databaseUrl.optional(),
   // Some saves read on a second connection while their transaction holds the first.
   TRAILBOOK_POOL_SIZE: wholeNumber(2, 1000).default(10),

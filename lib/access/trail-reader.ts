@@ -2,6 +2,7 @@ import type { Filter } from "../audit/read/filter/filter";
 import type { Reader } from "../audit/read/filter/reader";
 import type { Slice } from "../audit/read/filter/scope";
 import { tenantScope } from "../audit/read/filter/tenant-view";
+import { storeLinkOf } from "../audit/shared/store-link";
 import { chooseFeedPool } from "../db/read-pools";
 import { db, runtime } from "../db/runtime";
 import { readsTrail, readsWholeTrail, type RoleRights } from "./holdings";
@@ -35,6 +36,7 @@ export function findReader(viewer: Viewer, reading: Reading = {}): Promise<Reade
     if (!keyAllows(viewer, "audit_logs:read")) return undefined;
     const roles = viewer.roles.filter(readsTrail);
     const isOneRecord = reading === "one entry" || reading.resource_id !== undefined;
+    if (reading !== "one entry") await storeLinkOf(runtime().pool)?.catchUp(reading.resource_id);
     // Read one record's entries from the primary: that is cheaper than checking the replica's lag.
     const pool = isOneRecord ? runtime().pool : await chooseFeedPool();
     const { token } = viewer;

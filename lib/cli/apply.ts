@@ -6,10 +6,14 @@ import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-tr
 import { checkCapture } from "../audit/capture/check-capture";
 import { countOf } from "../audit/describe/words";
 import { ConfigError, own } from "../audit/policy/config";
+import { isCaptureOnly } from "../audit/shared/store-link";
+import { copyOrganizations } from "../audit/store/share-facts";
 import { withConnection } from "../db/connect";
-import { ensureOperatorOrganization } from "../db/operator-organization";
-import { rehearse } from "../db/prepare-database";
+import type { Database } from "../db/open-database";
+import { ensureOperatorOrganization, hasOperatorOrganization } from "../db/operator-organization";
+import { prepareDatabase, rehearse } from "../db/prepare-database";
 import { OperatorError } from "../operator-error";
+import type { Settings } from "../settings";
 import { settingsOf, withApplication, withDatabase } from "./command-context";
 import {
   DEFAULT_CONFIG_FILE,
@@ -38,14 +42,27 @@ export function explainFailure(source: Omit<ConfigFile, "config">): (error: unkn
   };
 }
 
-/** Call it inside `withApplication`, which brings capture up to date first. */
+/** The operators' organization takes the entries that have no tenant, so capture must know it first. */
+async function demandOperatorOrganization({
+  ownerUrl,
+  applicationUrl,
+  hasStore,
+}: Database): Promise<void> {
+  await withConnection(ownerUrl, async (trail) => {
+    await inCaptureTransaction(trail, LOCK_PATIENCE_MS, () => ensureOperatorOrganization(trail));
+    if (hasStore)
+      await withConnection(applicationUrl, (application) => copyOrganizations(trail, application));
+  });
+}
+
+/** Call it once capture is up to date, as it is inside `withApplication`. */
 export function applyFile(
-  ownerUrl: string,
+  database: Database,
   source: ConfigFile,
   { adoptsTables = true } = {},
 ): Promise<Applied> {
-  return withConnection(ownerUrl, async (owner) => {
-    await inCaptureTransaction(owner, LOCK_PATIENCE_MS, () => ensureOperatorOrganization(owner));
+  return withConnection(database.applicationUrl, async (owner) => {
+    if (!(await hasOperatorOrganization(owner))) await demandOperatorOrganization(database);
     return (await applyConfig(owner, {
       config: source.config,
       adoptsTables,
@@ -87,6 +104,28 @@ async function findDifferences(owner: Client, source: ConfigFile): Promise<strin
   ];
 }
 
+/** A deployment must not wait for the store, which learns of the change from the mover. */
+async function applyWithoutStore(
+  settings: Settings,
+  source: ConfigFile,
+): Promise<Applied | undefined> {
+  return withDatabase(settings, async (database) => {
+    const { applicationUrl: ownerUrl, secret } = database;
+    const isReady = await withConnection(
+      ownerUrl,
+      async (owner) => (await isCaptureOnly(owner)) && hasOperatorOrganization(owner),
+    );
+    if (!isReady) return undefined;
+    const { warnings } = await prepareDatabase({
+      ownerUrl,
+      secret,
+      appUrl: settings.TRAILBOOK_APP_DATABASE_URL,
+    });
+    for (const warning of warnings) console.error(`Warning: ${warning}`);
+    return applyFile(database, source);
+  });
+}
+
 async function apply(
   { config: file = DEFAULT_CONFIG_FILE, check }: { config?: string; check?: boolean },
   command: Command,
@@ -94,8 +133,8 @@ async function apply(
   const source = await requireConfigFile(file);
   const settings = settingsOf(command);
   if (check) {
-    const lines = await withDatabase(settings, ({ ownerUrl }) =>
-      withConnection(ownerUrl, (owner) => findDifferences(owner, source)),
+    const lines = await withDatabase(settings, ({ applicationUrl }) =>
+      withConnection(applicationUrl, (owner) => findDifferences(owner, source)),
     );
     if (lines.length > 0) process.exitCode = 1;
     console.log(
@@ -106,7 +145,9 @@ async function apply(
     return;
   }
 
-  const applied = await withApplication(settings, ({ ownerUrl }) => applyFile(ownerUrl, source));
+  const applied =
+    (await applyWithoutStore(settings, source)) ??
+    (await withApplication(settings, (database) => applyFile(database, source)));
   const differences = describeDifferences(source.config, applied.config);
   for (const [table, text] of differences) console.log(`${table} ${text}`);
   for (const line of describeDoubts(

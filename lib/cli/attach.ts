@@ -37,9 +37,9 @@ function changeTables(
   command: Command,
   work: (client: ClientBase, organizations: { id: string; name: string }[]) => Promise<string[]>,
 ): Promise<void> {
-  return withApplication(settingsOf(command), async ({ ownerUrl }) => {
+  return withApplication(settingsOf(command), async ({ applicationUrl }) => {
     const organizations = await acrossOrganizations(() => db.organization.findMany());
-    const lines = await withConnection(ownerUrl, (client) =>
+    const lines = await withConnection(applicationUrl, (client) =>
       inCaptureTransaction(client, LOCK_PATIENCE_MS, () => work(client, organizations)),
     ).catch((error: Error & { code?: string }) => {
       if (isLockFailure(error))

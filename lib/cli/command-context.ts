@@ -8,8 +8,8 @@ import type { Extension } from "../admin/extension";
 import { Sealer } from "../audit/integrity/sealer";
 import { createPool } from "../db/connect";
 import { openDatabase, type Database } from "../db/open-database";
-import { prepareDatabase } from "../db/prepare-database";
 import { openRuntime, runtime } from "../db/runtime";
+import { prepareDatabases, type DatabaseOptions } from "../db/store/prepare-store";
 import { EXTENSIONS } from "../extensions";
 import { OperatorError } from "../operator-error";
 import { readSettings, type SettingOverrides, type Settings } from "../settings";
@@ -50,6 +50,15 @@ export function extensionsFor(database: Pick<Database, "isEmbedded">): Extension
   return EXTENSIONS.filter((extension) => extension.isWanted(database));
 }
 
+export function prepareOptions(settings: Settings, database: Database): DatabaseOptions {
+  const { ownerUrl, applicationUrl, hasStore, secret } = database;
+  const { TRAILBOOK_APP_DATABASE_URL: appUrl, TRAILBOOK_APP_STORE_URL: appStoreUrl } = settings;
+  const shared = { ownerUrl, secret, extensions: extensionsFor(database) };
+  return hasStore
+    ? { ...shared, appUrl: appStoreUrl, application: { ownerUrl: applicationUrl, appUrl } }
+    : { ...shared, appUrl };
+}
+
 export interface Application extends Database {
   /** Connections as the owner, for what the application's role must not be able to do. */
   owner: Pool;
@@ -63,20 +72,20 @@ export function withApplication<Result>(
   { servesRequests = false } = {},
 ): Promise<Result> {
   return withDatabase(settings, async (database) => {
-    const { ownerUrl, secret } = database;
+    const { ownerUrl, applicationUrl, secret } = database;
     const extensions = extensionsFor(database);
     const statementSeconds = settings.TRAILBOOK_STATEMENT_TIMEOUT;
-    const { appUrl, warnings } = await prepareDatabase({
-      ownerUrl,
-      secret,
-      extensions,
-      appUrl: settings.TRAILBOOK_APP_DATABASE_URL,
+    const { appUrl, applicationAppUrl, warnings } = await prepareDatabases({
+      ...prepareOptions(settings, database),
       statementSeconds: servesRequests ? statementSeconds : undefined,
     });
     for (const warning of warnings) console.error(`Warning: ${warning}`);
     const disconnect = openRuntime({
       url: appUrl,
       replicaUrl: settings.TRAILBOOK_REPLICA_DATABASE_URL,
+      storeUrls: applicationAppUrl
+        ? { storeUrl: ownerUrl, applicationUrl, applicationAppUrl }
+        : undefined,
       poolSize: settings.TRAILBOOK_POOL_SIZE,
       statementSeconds,
       servesRequests,
@@ -85,9 +94,12 @@ export function withApplication<Result>(
       extensions,
       streamRanges: settings.TRAILBOOK_STREAM_ALLOWED,
     });
-    const owner = createPool(ownerUrl, { max: OWNER_CONNECTIONS });
+    const { store, vault } = runtime();
+    const owner = createPool(ownerUrl, { max: OWNER_CONNECTIONS, storeLink: store?.ownerLink });
     try {
-      return await work({ ...database, owner, sealer: new Sealer(owner, runtime().vault) });
+      // A command acts on the entries that wait too. A server leaves them to the background.
+      if (!servesRequests) await store?.mover.drain();
+      return await work({ ...database, owner, sealer: new Sealer(owner, vault) });
     } finally {
       await Promise.all([disconnect(), owner.end()]);
     }

@@ -8,7 +8,7 @@ export function dbUrlCommand(program: Command): void {
     .description("print the owner's connection URL, for psql")
     .action(async (_, command: Command) => {
       const database = await openDatabase(setUpSettingsOf(command));
-      console.log(database.ownerUrl);
+      console.log(database.applicationUrl);
       if (await database.close())
         console.error("The database accepts it while Trailbook is running.");
     });

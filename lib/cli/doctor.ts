@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { Vault } from "../audit/integrity/vault";
-import { diagnose } from "../db/diagnose";
-import { extensionsFor, settingsOf, withDatabase } from "./command-context";
+import { diagnoseDatabases } from "../db/store/diagnose-store";
+import { prepareOptions, settingsOf, withDatabase } from "./command-context";
 
 export function doctorCommand(program: Command): void {
   program
@@ -10,12 +10,7 @@ export function doctorCommand(program: Command): void {
     .action(async (_, command: Command) => {
       const settings = settingsOf(command);
       const checks = await withDatabase(settings, (database) =>
-        diagnose(
-          database.ownerUrl,
-          settings.TRAILBOOK_APP_DATABASE_URL,
-          new Vault(database.vaultFolder),
-          extensionsFor(database),
-        ),
+        diagnoseDatabases(prepareOptions(settings, database), new Vault(database.vaultFolder)),
       );
       for (const { name, problems, notes = [] } of checks) {
         console.log(`${problems.length > 0 ? "FAIL" : "ok  "}  ${name}`);

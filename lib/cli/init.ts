@@ -143,20 +143,24 @@ async function init(
   await writeConfigFile(file, proposal.config, existing).catch((error: Error) => {
     throw new OperatorError(`Cannot write ${file}: ${error.message}`);
   });
-  await withApplication(settings, async ({ owner, ownerUrl }) => {
-    const applied = await applyFile(ownerUrl, await requireConfigFile(file));
+  await withApplication(settings, async (database) => {
+    const applied = await applyFile(database, await requireConfigFile(file));
     console.log(
       `Wrote ${file} and applied it. Commit it with its schema, and edit it where a guess is wrong.`,
     );
     const password = generatePassword();
-    const { isNew } = await createOperator(owner, { email, name: email, password }, operatorActor);
+    const { isNew } = await createOperator(
+      database.owner,
+      { email, name: email, password },
+      operatorActor,
+    );
     console.log(
       isNew
         ? `Created ${email} as an operator.\nPassword: ${password}`
         : `${email} is an operator already.`,
     );
     const applicationUrl = readEnvFile(".").DATABASE_URL;
-    for (const line of await withConnection(ownerUrl, (client) =>
+    for (const line of await withConnection(database.applicationUrl, (client) =>
       adviseOnRoles(client, applied.catalog, applicationUrl),
     ))
       console.log(line);

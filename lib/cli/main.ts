@@ -20,6 +20,7 @@ import { redactCommand } from "./redact";
 import { reindexCommand } from "./reindex";
 import { startCommand } from "./start";
 import { upgradeCommand } from "./upgrade";
+import { storeCommand } from "./store";
 import { usersCommand } from "./users";
 import { verifyCommand } from "./verify";
 
@@ -56,6 +57,7 @@ for (const register of [
   logCommand,
   reindexCommand,
   upgradeCommand,
+  storeCommand,
 ]) {
   register(program);
 }

@@ -84,7 +84,7 @@ async function start(options: StartOptions, command: Command): Promise<void> {
     try {
       // A table that is busy just now is taken on by the background check.
       if (policies)
-        await applyFile(database.ownerUrl, policies, {
+        await applyFile(database, policies, {
           adoptsTables: policies.config.auditNewTables,
         });
       if (!isDev) await buildIfStale(stop);

@@ -1,6 +1,7 @@
 import { createHmac } from "node:crypto";
 import { escapeIdentifier, escapeLiteral, type Client } from "pg";
 import { grantTrailAccess } from "../audit/capture/grants";
+import { isCaptureOnly } from "../audit/shared/store-link";
 import { OperatorError } from "../operator-error";
 import { withConnection } from "./connect";
 
@@ -60,7 +61,7 @@ export async function ensureAppRole(
   } catch (error) {
     throw new OperatorError(
       `Cannot set up the role ${role} (${(error as Error).message}). ` +
-        "Give the owner CREATEROLE, or make a role and set TRAILBOOK_APP_DATABASE_URL.",
+        "Give the owner CREATEROLE, or make a role and set TRAILBOOK_APP_DATABASE_URL (for a store, TRAILBOOK_APP_STORE_URL).",
     );
   }
   return url.href;
@@ -71,9 +72,10 @@ export function roleOf(url: string): Promise<string> {
 }
 
 export async function grantAppRights(owner: Client, role: string): Promise<void> {
-  await owner.query(
-    `grant usage on schema trailbook to ${escapeIdentifier(role)};
+  if (!(await isCaptureOnly(owner)))
+    await owner.query(
+      `grant usage on schema trailbook to ${escapeIdentifier(role)};
      grant select, insert, update, delete on all tables in schema trailbook to ${escapeIdentifier(role)}`,
-  );
+    );
   await grantTrailAccess(owner, role);
 }

@@ -6,6 +6,7 @@ import { listAuditedTables } from "../audit/capture/audited-tables";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
 import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
 import type { Vault } from "../audit/integrity/vault";
+import { isCaptureOnly } from "../audit/shared/store-link";
 import { defaultAppRole, roleOf } from "./app-role";
 import { withConnection } from "./connect";
 import type { DataExtension } from "./extension";
@@ -100,10 +101,14 @@ export function diagnose(
     };
     if (pending.length > 0) return [migrations];
     const appRole = appUrl ? await roleOf(appUrl) : defaultAppRole(owner);
-    return [
+    const ofCapture = [
       migrations,
       { name: "Triggers", problems: await triggerProblems(owner, extensions) },
       { name: "Grants", problems: await findExcessRights(owner, appRole) },
+    ];
+    if (await isCaptureOnly(owner)) return ofCapture;
+    return [
+      ...ofCapture,
       { name: "Sealer", problems: await sealerProblems(owner, vault) },
       { name: "Streams", problems: await streamProblems(owner) },
       { name: "Indexes", problems: [], notes: await describeUpgrade(owner) },

@@ -1,9 +1,11 @@
 // Prisma writes the migrations but does not apply them: `migrate deploy` needs an engine that is
 // downloaded apart from the package, and a kill leaves its migration failed until someone resolves it.
 
+import { existsSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import path from "node:path";
 import type { ClientBase } from "pg";
+import { isCaptureOnly } from "../audit/shared/store-link";
 import { OperatorError } from "../operator-error";
 import { PROJECT_ROOT } from "../project.js";
 import type { DataExtension } from "./extension";
@@ -50,6 +52,8 @@ export async function pendingMigrations(
   extensions: Named[] = [],
 ): Promise<Migration[]> {
   const applied = await appliedMigrations(owner);
+  // An extension's tables are where Trailbook's own are.
+  if (await isCaptureOnly(owner)) extensions = [];
   const known = (await Promise.all([undefined, ...extensions].map(listMigrations))).flat();
   // The database may also hold an extension that this process does not use.
   const unknown = applied
@@ -65,10 +69,16 @@ export async function pendingMigrations(
   return known.filter(({ name }) => !applied.includes(name));
 }
 
-/** Applies the migrations that the database lacks. Call it inside a transaction. */
+/**
+ * Applies the migrations that the database lacks. Call it inside a transaction. A change to capture's own
+ * tables goes into a `capture.sql` beside the migration, which is all that runs where the trail is in a store.
+ */
 export async function applyMigrations(owner: ClientBase, extensions: Named[] = []): Promise<void> {
+  const hasTrail = !(await isCaptureOnly(owner));
   for (const { name, file } of await pendingMigrations(owner, extensions)) {
-    await owner.query(await readFile(file, "utf8"));
+    const capture = path.join(path.dirname(file), "capture.sql");
+    if (existsSync(capture)) await owner.query(await readFile(capture, "utf8"));
+    if (hasTrail) await owner.query(await readFile(file, "utf8"));
     await owner.query("insert into trailbook_audit.migrations (name) values ($1)", [name]);
   }
 }

@@ -5,7 +5,11 @@ import { keptSecret } from "./data-folder";
 import { isEmbeddedUrl, openEmbedded } from "./embedded/open-embedded";
 
 export interface Database {
+  /** Where the trail is: the store, or else the application's database. */
   ownerUrl: string;
+  /** The owner's, in the application's database. */
+  applicationUrl: string;
+  hasStore: boolean;
   isEmbedded: boolean;
   secret: string;
   /** Where the signing key and the latest checkpoints are kept. */
@@ -36,14 +40,15 @@ export async function openDatabase(settings: Settings): Promise<Database> {
   const dataDir = settings.TRAILBOOK_DATA_DIR;
   const secret = settings.TRAILBOOK_SECRET ?? (await keptSecret(dataDir, "secret"));
   const vaultFolder = await vaultFolderOf(settings);
-  if (settings.DATABASE_URL) {
-    return {
-      ownerUrl: settings.DATABASE_URL,
-      isEmbedded: false,
-      secret,
-      vaultFolder,
-      close: async () => false,
-    };
-  }
-  return { ...(await openEmbedded(dataDir)), isEmbedded: true, secret, vaultFolder };
+  const { DATABASE_URL: url, TRAILBOOK_STORE_URL: storeUrl } = settings;
+  const application = url ? { ownerUrl: url, close: async () => false } : await openEmbedded(dataDir);
+  return {
+    ...application,
+    ownerUrl: storeUrl ?? application.ownerUrl,
+    applicationUrl: application.ownerUrl,
+    hasStore: storeUrl !== undefined,
+    isEmbedded: !url,
+    secret,
+    vaultFolder,
+  };
 }

@@ -12,7 +12,14 @@ export async function ensureOperatorOrganization(owner: ClientBase): Promise<str
        insert into trailbook.organizations (name)
        select concat('Operator', (select ' ' || now()::date from trailbook.organizations where name = 'Operator'))
        returning id
-     ) update trailbook_audit.installation set operator_organization = id from made returning id`,
+     ) update trailbook_audit.installation set operator_organization = made.id from made returning made.id`,
   );
   return rows[0]?.id ?? "";
+}
+
+export async function hasOperatorOrganization(owner: ClientBase): Promise<boolean> {
+  const { rowCount } = await owner.query(
+    "select from trailbook_audit.installation where operator_organization is not null",
+  );
+  return rowCount === 1;
 }

@@ -12,6 +12,7 @@ import { installFunctions, isInstalled } from "../audit/capture/install-function
 import { planCapture } from "../audit/policy/plan-models";
 import type { CapturePlan } from "../audit/policy/table-policy";
 import { hasCitus } from "../audit/shared/citus";
+import { isCaptureOnly } from "../audit/shared/store-link";
 import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf, sessionRole } from "./app-role";
 import { createDb } from "./client";
@@ -36,6 +37,7 @@ export async function planOwnCapture(
   owner: Client,
   extensions: DataExtension[],
 ): Promise<CapturePlan> {
+  if (await isCaptureOnly(owner)) return { schema: "trailbook", tables: [], exempt: [] };
   // Only the client's models are read, so its pool never connects.
   const prisma = createDb(new Pool());
   const policies = policiesWith(extensions);
@@ -53,7 +55,7 @@ export async function planOwnCapture(
   return planCapture(owner, { prisma, policies, schema: "trailbook", leaveOut });
 }
 
-async function checkServer(owner: Client): Promise<void> {
+export async function checkServer(owner: Client): Promise<void> {
   const { rows } = await owner.query<{ version: number; encoding: string; hasIcu: boolean }>(
     `select current_setting('server_version_num')::int as version, current_setting('server_encoding') as encoding,
        to_regcollation('"und-x-icu"') is not null as "hasIcu"`,
@@ -93,15 +95,17 @@ export async function rehearse<Result>(
   }
 }
 
-/** Migrates, installs the triggers and sets up the application's role. Safe to run concurrently. */
-export function prepareDatabase(options: {
+export interface PrepareOptions {
   ownerUrl: string;
   appUrl?: string;
   secret: string;
   /** Becomes the default timeout of the application's role. */
   statementSeconds?: number;
   extensions?: DataExtension[];
-}): Promise<PreparedDatabase> {
+}
+
+/** Migrates, installs the triggers and sets up the application's role. Safe to run concurrently. */
+export function prepareDatabase(options: PrepareOptions): Promise<PreparedDatabase> {
   const { extensions = [] } = options;
   return withConnection(options.ownerUrl, async (owner) => {
     await checkServer(owner);
@@ -111,7 +115,7 @@ export function prepareDatabase(options: {
     await owner.query("commit");
     const appRole = await roleOf(appUrl);
     if (appRole === (await sessionRole(owner))) {
-      throw new OperatorError("TRAILBOOK_APP_DATABASE_URL must not log in as the owner.");
+      throw new OperatorError("TRAILBOOK_APP_DATABASE_URL and TRAILBOOK_APP_STORE_URL must not log in as the owner.");
     }
 
     const { plan, faults } = await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {

@@ -15,6 +15,7 @@ export interface ReadPools {
 }
 
 interface Standing {
+  has_trail: boolean;
   /** Null on a server that is not a standby. */
   has_caught_up: boolean | null;
   sends_feedback: boolean;
@@ -61,12 +62,13 @@ export class Replica {
   private async findProblem(position: string | undefined): Promise<string | undefined> {
     for (const deadline = Date.now() + CATCH_UP_MS; ; await sleep(POLL_MS)) {
       const { rows } = await this.probe.query<Standing>(
-        `select case when pg_is_in_recovery() then pg_last_wal_replay_lsn() >= $1 end as has_caught_up,
+        `select to_regclass('trailbook_audit.leaves') is not null as has_trail, case when pg_is_in_recovery() then pg_last_wal_replay_lsn() >= $1 end as has_caught_up,
            current_setting('hot_standby_feedback')::boolean as sends_feedback`,
         [position],
       );
       const [standing] = rows;
       if (!standing || standing.has_caught_up === null) return "it is not a standby";
+      if (!standing.has_trail) return "it is not a copy of the store";
       this.suitsExports = standing.sends_feedback;
       if (standing.has_caught_up) return undefined;
       if (Date.now() > deadline) return "it is behind";

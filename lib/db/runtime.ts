@@ -4,6 +4,7 @@ import { createDb, type Db, type Transaction } from "./client";
 import { createPool, type PoolOptions } from "./connect";
 import type { DataExtension } from "./extension";
 import { asApplication, Replica, type ReadPools } from "./replica";
+import { openStore, type Store, type StoreUrls } from "./store/open-store";
 import { applicationTimeouts, DEFAULT_STATEMENT_SECONDS } from "./timeouts";
 
 export const MAX_EXPORTS = 4;
@@ -15,6 +16,8 @@ export interface Runtime extends ReadPools {
   db: Db;
   pool: Pool;
   replica?: Replica;
+  /** Set if the trail is kept apart from the application's database. */
+  store?: Store;
   /** Encrypts the session cookies. */
   secret: string;
   vault: Vault;
@@ -40,6 +43,7 @@ export function runtime(): Runtime {
 export interface Connections {
   url: string;
   replicaUrl?: string;
+  storeUrls?: StoreUrls;
   poolSize?: number;
   statementSeconds?: number;
   /** A request never lifts its statement timeout, as `verify` does, so a long silence is an outage. */
@@ -61,7 +65,7 @@ function poolOptions({
 function openReadPools(url: string, options: PoolOptions): ReadPools {
   return {
     feedPool: createPool(url, options),
-    exportPool: createPool(url, { max: MAX_EXPORTS, timeouts: options.timeouts }),
+    exportPool: createPool(url, { ...options, max: MAX_EXPORTS, silenceMs: undefined }),
   };
 }
 
@@ -76,7 +80,8 @@ export function openRuntime({
   secret: string;
   vaultFolder: string;
 } & Partial<RuntimeOptions>): () => Promise<void> {
-  const options = poolOptions(connections);
+  const store = connections.storeUrls && openStore(connections.storeUrls, poolOptions(connections));
+  const options = { ...poolOptions(connections), storeLink: store?.restrictedLink };
   const pool = createPool(connections.url, options);
   const { feedPool, exportPool } = openReadPools(connections.url, options);
   const replicaUrl =
@@ -90,12 +95,13 @@ export function openRuntime({
     feedPool,
     exportPool,
     replica,
+    store,
     secret,
     vault: new Vault(vaultFolder),
     options: { extensions, streamRanges },
   };
   return async () => {
-    await Promise.all([pool.end(), feedPool.end(), exportPool.end(), replica?.end()]);
+    await Promise.all([pool.end(), feedPool.end(), exportPool.end(), replica?.end(), store?.end()]);
   };
 }
 

@@ -6,12 +6,14 @@ import { forgetExpiredLimits } from "../access/rate-limit";
 import { forgetExpiredSessions } from "../access/sessions";
 import { ownerFault } from "../access/stream-owner";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
+import { applicationOf } from "../audit/shared/store-link";
 import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
 import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
+import { runStoreJobs } from "./store-jobs";
 import { cleanUpIfDue } from "./trail-jobs";
 import { upgradingTrail } from "./upgrade-job";
 import { watchingCapture } from "./watch-capture";
@@ -36,14 +38,14 @@ const HOUSEKEEPING = [
 
 /** Runs the background work until `stop`, and settles once none of it is under way. */
 export async function runJobs(
-  { owner, ownerUrl, vaultFolder, revive }: Database & { owner: Pool },
+  { owner, ownerUrl, applicationUrl, vaultFolder, revive }: Database & { owner: Pool },
   stop: AbortSignal,
 ): Promise<void> {
   setMaxListeners(MAX_LISTENERS, stop);
   const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
-  const { pool, secret, options } = runtime();
+  const { pool, secret, options, store } = runtime();
   const streams = new StreamDispatcher({
     pool,
     secret,
@@ -56,7 +58,9 @@ export async function runJobs(
     repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
-    repeat(watchingCapture(ownerUrl), CAPTURE_CHECK_MS, stop),
+    repeat(watchingCapture(ownerUrl, pool), CAPTURE_CHECK_MS, stop),
+    store && repeat(watchingCapture(applicationUrl, applicationOf(pool)), CAPTURE_CHECK_MS, stop),
+    store && runStoreJobs(store, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
     repeat(upgradingTrail(owner, ownerUrl, stop), HOUSEKEEPING_MS, stop),

@@ -1,4 +1,4 @@
-import type { Client } from "pg";
+import type { Client, Pool } from "pg";
 import { applyConfig } from "../audit/capture/apply-config";
 import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-transaction";
 import { mendCapture, type CaptureCheck } from "../audit/capture/check-capture";
@@ -7,7 +7,6 @@ import { ConfigError } from "../audit/policy/config";
 import { readCatalogVersion } from "../audit/policy/read-catalog";
 import { grantAppRights } from "../db/app-role";
 import { withConnection } from "../db/connect";
-import { runtime } from "../db/runtime";
 import { log } from "../log/log";
 
 const GRANT_PATIENCE_MS = 10_000;
@@ -28,13 +27,11 @@ async function followTables(owner: Client): Promise<string[]> {
   }
 }
 
-async function checkAll(owner: Client): Promise<CaptureCheck> {
+async function checkAll(owner: Client, restricted: Pool): Promise<CaptureCheck> {
   const check = await mendCapture(owner);
   if (check.faults.length > 0) {
     // A function that was made again has lost its grants.
-    const { rows } = await runtime().pool.query<{ role: string }>(
-      "select session_user::text as role",
-    );
+    const { rows } = await restricted.query<{ role: string }>("select session_user::text as role");
     await inCaptureTransaction(owner, GRANT_PATIENCE_MS, () =>
       grantAppRights(owner, rows[0]?.role ?? ""),
     );
@@ -44,7 +41,7 @@ async function checkAll(owner: Client): Promise<CaptureCheck> {
 }
 
 /** Returns the job that checks and mends capture. It says once what it cannot mend. */
-export function watchingCapture(ownerUrl: string): () => Promise<void> {
+export function watchingCapture(ownerUrl: string, restricted: Pool): () => Promise<void> {
   let reported: string[] = [];
   let soundVersion: string | undefined;
   return function watchCapture() {
@@ -60,7 +57,7 @@ export function watchingCapture(ownerUrl: string): () => Promise<void> {
         );
         return;
       }
-      const { faults, problems } = await checkAll(owner);
+      const { faults, problems } = await checkAll(owner, restricted);
       for (const fault of faults)
         log.warn({ fault }, "Capture was restored, but changes may have been missed");
       for (const problem of problems.filter((text) => !reported.includes(text)))

@@ -9,7 +9,7 @@ import { openRuntime } from "../../db/runtime";
 import { TEST_SECRET } from "../../db/testing/test-database";
 import { addOperator } from "./operator";
 
-const SCHEMA = `
+export const SCHEMA = `
   create type mood as enum ('calm', 'urgent');
   create table "Company" (id text primary key, name text);
   create table "Board" (id int primary key, "companyId" text not null references "Company", name text);
@@ -31,7 +31,7 @@ const SCHEMA = `
 
 const ofCompany = { tenant: "companyId", references: { companyId: "Company" }, undo: true };
 
-const CONFIG = {
+export const CONFIG = {
   tenant: "Company",
   timestampsAreUtc: true,
   tables: {

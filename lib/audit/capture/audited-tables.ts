@@ -1,5 +1,6 @@
 import type { ClientBase } from "pg";
 import type { TablePolicy } from "../policy/table-policy";
+import type { Queryable } from "../shared/queryable";
 import type { TableShape } from "./generate/identity";
 
 /** The table as its capture was last written for it. */
@@ -20,7 +21,7 @@ export interface AuditedTable {
   dropped_at: Date | null;
 }
 
-export async function listAuditedTables(owner: ClientBase, id?: number): Promise<AuditedTable[]> {
+export async function listAuditedTables(owner: Queryable, id?: number): Promise<AuditedTable[]> {
   const { rows } = await owner.query<AuditedTable>(
     "select * from trailbook_audit.audited_tables where id = coalesce($1, id) order by name",
     [id],

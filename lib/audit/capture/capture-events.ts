@@ -14,7 +14,7 @@ interface Facts {
 
 export async function recordCaptureEvent(
   owner: ClientBase,
-  event: "capture.repaired" | `table.${TableEvent}`,
+  event: `capture.${"repaired" | "database_restored" | "trail_moved"}` | `table.${TableEvent}`,
   { policy, since, details }: Facts,
 ): Promise<void> {
   await owner.query(

@@ -1,4 +1,5 @@
 import { escapeIdentifier, type ClientBase } from "pg";
+import { isCaptureOnly } from "../shared/store-link";
 
 const READABLE = [
   "entries",
@@ -12,9 +13,8 @@ const READABLE = [
   "segment_parts",
   "segment_terms",
 ];
-const CALLABLE = [
-  "record_event",
-  "record_external",
+/** All that the role has in an application's database whose trail is in a store. */
+const CALLABLE_ON_TABLES = [
   "set_context",
   "set_local",
   "current_record",
@@ -24,9 +24,14 @@ const CALLABLE = [
   "allows_undo",
   "inspect_undo",
   "apply_undo",
+  "find_tenants",
+  "record_event",
+];
+const CALLABLE = [
+  ...CALLABLE_ON_TABLES,
+  "record_external",
   "own_modules",
   "operator_organization",
-  "find_tenants",
   "is_shared_type",
   "implied_source",
   "hidden_from_tenants",
@@ -40,7 +45,7 @@ const CALLABLE = [
   "lift_hold_on_all",
   "lock_retention",
   "name_tenants",
-  "search_tenants",
+  "search_logs",
   "purge_entries",
   "retention_days",
   "retained_from",
@@ -55,13 +60,14 @@ const qualified = (names: string[]): string =>
 /** Lets the application's role read the trail, and change it only through functions that hold the rules. */
 export async function grantTrailAccess(owner: ClientBase, role: string): Promise<void> {
   const grantee = escapeIdentifier(role);
+  const hasTrail = !(await isCaptureOnly(owner));
   await owner.query(
     `revoke all on all tables in schema trailbook_audit from public, ${grantee};
      revoke all on all functions in schema trailbook_audit from public, ${grantee};
      revoke all on schema trailbook_audit, trailbook_capture from public, ${grantee};
      grant usage on schema trailbook_audit to ${grantee};
-     grant select on ${qualified(READABLE)} to ${grantee};
-     grant execute on function ${qualified(CALLABLE)} to ${grantee}`,
+     ${hasTrail ? `grant select on ${qualified(READABLE)} to ${grantee};` : ""}
+     grant execute on function ${qualified(hasTrail ? CALLABLE : CALLABLE_ON_TABLES)} to ${grantee}`,
   );
 }
 

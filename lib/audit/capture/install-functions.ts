@@ -3,22 +3,28 @@
 import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { escapeLiteral, type ClientBase } from "pg";
+import { isCaptureOnly } from "../shared/store-link";
 
 const SQL_FOLDER = new URL("./sql/", import.meta.url);
 const GENERATOR_FOLDER = new URL("./generate/", import.meta.url);
 /** Each subject keeps its SQL beside its code. */
 const OTHER_SQL = [
   "../coverage/coverage.sql",
+  "../undo/sql/entries.sql",
   "../undo/sql/check.sql",
   "../undo/sql/write.sql",
   "../policy/installation.sql",
-  "../read/filter/source.sql",
   "../read/filter/tenant-view.sql",
   "../read/past-state/current-record.sql",
+  "../retention/periods.sql",
+];
+/** What an application's database lacks when its trail is in a store. */
+const TRAIL_SQL = [
+  "../read/filter/source.sql",
   "../read/search-index/segments.sql",
   "../read/tenants.sql",
-  "../retention/periods.sql",
   "../retention/retention.sql",
+  "../store/store.sql",
 ];
 
 async function readFolder(folder: URL): Promise<string[]> {
@@ -26,26 +32,35 @@ async function readFolder(folder: URL): Promise<string[]> {
   return Promise.all(files.map((file) => readFile(new URL(file, folder), "utf8")));
 }
 
-async function readSource(): Promise<{ sql: string; version: string }> {
-  const sql = [
-    ...(await readFolder(SQL_FOLDER)),
-    ...(await Promise.all(
-      OTHER_SQL.map((file) => readFile(new URL(file, import.meta.url), "utf8")),
-    )),
-    "revoke all on all functions in schema trailbook_audit from public;",
-  ].join("\n");
+async function readFiles(files: string[]): Promise<string> {
+  const texts = files.map((file) => readFile(new URL(file, import.meta.url), "utf8"));
+  return (await Promise.all(texts)).join("\n");
+}
+
+async function readSource(): Promise<{ capture: string; trail: string; version: string }> {
+  const capture = [...(await readFolder(SQL_FOLDER)), await readFiles(OTHER_SQL)].join("\n");
+  const trail = await readFiles(TRAIL_SQL);
   const generator = (await readFolder(GENERATOR_FOLDER)).join("\n");
-  return {
-    sql,
-    version: `Trailbook functions ${createHash("sha256").update(sql).update(generator).digest("hex")}`,
-  };
+  const digest = createHash("sha256").update(capture).update(trail).update(generator).digest("hex");
+  return { capture, trail, version: `Trailbook functions ${digest}` };
 }
 
 let source: ReturnType<typeof readSource> | undefined;
 
 /** Read once, since a server must go on with its own version while its files are upgraded. */
-export function sharedSource(): ReturnType<typeof readSource> {
+function sharedSource(): ReturnType<typeof readSource> {
   return (source ??= readSource());
+}
+
+/** The SQL that this database should have. */
+export async function sourceFor(owner: ClientBase): Promise<string> {
+  const { capture, trail } = await sharedSource();
+  return (await isCaptureOnly(owner)) ? capture : `${capture}\n${trail}`;
+}
+
+export async function trailFunctionNames(): Promise<string[]> {
+  const { trail } = await sharedSource();
+  return trail.match(/(?<=create or replace function trailbook_audit\.)\w+/g) ?? [];
 }
 
 /** Whether the database has this version of the shared SQL and of the generator. */
@@ -58,11 +73,12 @@ export async function isInstalled(owner: ClientBase): Promise<boolean> {
 
 /** It replaces the trail's own triggers, which locks the trail. Call it in a transaction. */
 export async function installFunctions(owner: ClientBase): Promise<void> {
-  const { sql, version } = await sharedSource();
+  const { version } = await sharedSource();
   // The functions refer to each other in both directions.
   await owner.query(
     `set local check_function_bodies = off;
-     ${sql};
+     ${await sourceFor(owner)};
+     revoke all on all functions in schema trailbook_audit from public;
      comment on schema trailbook_audit is ${escapeLiteral(version)}`,
   );
 }

@@ -2,16 +2,21 @@
 
 import { createHash } from "node:crypto";
 import type { ClientBase } from "pg";
-import { installFunctions, sharedSource } from "./install-functions";
+import { isCaptureOnly } from "../shared/store-link";
+import { installFunctions, sourceFor } from "./install-functions";
 import { recordCaptureEvent } from "./capture-events";
 
 const STATEMENT_START = /^(?=(?:create|drop|alter|grant|revoke) )/m;
 
-const TRAIL_TRIGGERS = [
-  ["trailbook_audit.entries", "trailbook_append_only"],
+/** They keep the search index right. */
+const INDEX_TRIGGERS = [
   ["trailbook_audit.entries", "trailbook_backdated"],
   ["trailbook_audit.entries", "trailbook_amended"],
   ["trailbook_audit.entries", "trailbook_purged"],
+] as const;
+
+const TRAIL_TRIGGERS = [
+  ["trailbook_audit.entries", "trailbook_append_only"],
   ["trailbook_audit.pending_links", "trailbook_record_links"],
   ["trailbook_audit.pending_rows", "trailbook_record_rows"],
   ["trailbook_audit.departed", "trailbook_forget"],
@@ -39,7 +44,7 @@ async function findFunctionFaults(owner: ClientBase): Promise<string[]> {
     .digest("hex");
   if (sound.has(digest)) return [];
   // Without the statements on triggers, which would lock the trail.
-  const statements = (await sharedSource()).sql
+  const statements = (await sourceFor(owner))
     .split(STATEMENT_START)
     .filter((statement) => /^create (or replace function|schema) /.test(statement));
   await owner.query(
@@ -61,7 +66,8 @@ async function findTriggerFaults(owner: ClientBase): Promise<string[]> {
     `select tgname as name, tgenabled in ('O', 'A') as "isEnabled" from pg_trigger where tgrelid = any($1::regclass[])`,
     [TRAIL_TRIGGERS.map(([table]) => table)],
   );
-  return TRAIL_TRIGGERS.flatMap(([table, name]) => {
+  const wanted = [...TRAIL_TRIGGERS, ...((await isCaptureOnly(owner)) ? [] : INDEX_TRIGGERS)];
+  return wanted.flatMap(([table, name]) => {
     const found = rows.find((row) => row.name === name);
     return found?.isEnabled
       ? []

@@ -6,20 +6,6 @@ language sql stable as $$
   where tgrelid = relation and tgname ~ '^trailbook_(insert|update|delete|truncate)' and tgenabled in ('O', 'A')
 $$;
 
--- The entries about a table itself in one organization's log, also under the names that it had before.
-create or replace function trailbook_audit.table_events(policy jsonb, organization text) returns setof trailbook_audit.entries
-language sql stable as $$
-  with recursive names (name) as (
-    select replace(policy ->> 'table', '"', '')
-    union
-    select details ->> 'former_name' from names join trailbook_audit.entries on organization_id = organization and resource_id = name
-    where module = 'security.trail' and action = 'schema_changed' and details ? 'former_name'
-  )
-  select * from trailbook_audit.entries
-  where organization_id = organization and resource_id = any (array(select name from names) || 'triggers'::text)
-    and module = 'security.trail' and resource_type in ('table', 'capture') and resource_name in (select name from names)
-$$;
-
 -- Those that the policy names, and those that are hidden for their name and type.
 create or replace function trailbook_audit.secret_columns(policy jsonb, relation regclass) returns text[]
 language sql stable as $$
@@ -44,13 +30,7 @@ language sql stable security definer set search_path = pg_catalog, pg_temp set j
     ),
     'isCaptured', installed is not null and trailbook_audit.has_capture_triggers(relation),
     'hidesRows', row_security_active(relation),
-    'secrets', trailbook_audit.secret_columns(policy, relation),
-    'gaps', array(
-      select jsonb_build_object('id', id, 'action', action, 'from', details -> 'from', 'to', coalesce(details -> 'to', to_jsonb(created_at)))
-      from trailbook_audit.table_events(policy, coalesce(policy ->> 'organization', viewer))
-      where action = 'repaired' or action = 'attached' and details ->> 'from' is not null or details ? 'rows_not_recorded'
-      order by id desc limit 6
-    )
+    'secrets', trailbook_audit.secret_columns(policy, relation)
   )
   from trailbook_audit.audited_tables, to_regclass(name) relation
   where relation is not null and coalesce(policy -> 'attached' ->> 'root', name) = name

@@ -3,6 +3,8 @@
 import type { Pool } from "pg";
 import { CANDIDATE_TABLES } from "../policy/read-catalog";
 import type { LinkTablePolicy, RowTablePolicy } from "../policy/table-policy";
+import { readTableEvents, type TableEvent } from "../read/past-state/table-events";
+import { applicationOf, databasesOf, storeLinkOf } from "../shared/store-link";
 import { SHOWN_GAPS, type Coverage, type Gap, type TableCoverage } from "./coverage";
 
 interface Audited {
@@ -14,7 +16,6 @@ interface Audited {
   isCaptured: boolean;
   hidesRows: boolean;
   secrets: string[];
-  gaps: Gap[];
 }
 
 const MAX_PATHS = 4;
@@ -63,12 +64,53 @@ function problemsOf({ fault, isCaptured, hidesRows }: Audited): string[] {
   return [fault ?? (isCaptured ? [] : uncaptured), hidesRows ? hidden : []].flat();
 }
 
+function gapsIn(events: TableEvent[]): Gap[] {
+  return events
+    .filter(
+      ({ action, resource_name: table, details }) =>
+        table !== null &&
+        (action === "repaired" ||
+          (action === "attached" && details.from) ||
+          "rows_not_recorded" in details),
+    )
+    .map(({ id, action, details, created_at: at }) => ({
+      id,
+      action: action as Gap["action"],
+      from: details.from ?? null,
+      to: details.to ?? at.toISOString(),
+    }))
+    .reverse()
+    .slice(0, SHOWN_GAPS + 1);
+}
+
+async function readGaps(
+  pool: Pool,
+  tables: Audited[],
+  asking: Asking,
+): Promise<Map<Audited, Gap[]>> {
+  const logOf = ({ policy }: Audited): string => policy.organization ?? asking.organizationId;
+  const eventName = ({ table }: Audited): string => table.replaceAll('"', "");
+  const gaps = new Map<Audited, Gap[]>();
+  for (const log of new Set(tables.map(logOf))) {
+    const logged = tables.filter((table) => logOf(table) === log);
+    const events = await readTableEvents(pool, [log], logged.map(eventName));
+    for (const table of logged) gaps.set(table, gapsIn(events.get(eventName(table)) ?? []));
+  }
+  return gaps;
+}
+
 async function readAudited(pool: Pool, asking: Asking): Promise<TableCoverage[]> {
-  const { rows } = await pool.query<{ audited: Audited }>(
-    "select trailbook_audit.audited_coverage($1, $2) as audited",
-    [asking.organizationId, asking.isOperator],
+  const answers = await Promise.all(
+    databasesOf(pool).map((database) =>
+      database.query<{ audited: Audited }>(
+        "select trailbook_audit.audited_coverage($1, $2) as audited",
+        [asking.organizationId, asking.isOperator],
+      ),
+    ),
   );
+  const rows = answers.flatMap((answer) => answer.rows);
   const tables = new Map(rows.map(({ audited }) => [audited.table, audited]));
+  const gaps = await readGaps(pool, [...tables.values()], asking);
   const pathsOf = pathFinder(tables);
   const ownerOf = ({ policy }: Audited): Audited | undefined =>
     policy.list ? tables.get(policy.relations?.[0]?.table ?? "") : undefined;
@@ -86,13 +128,13 @@ async function readAudited(pool: Pool, asking: Asking): Promise<TableCoverage[]>
       ignored: table.policy.ignored?.filter((name) => name !== table.policy.tenant) ?? [],
       allowsUndo: undo,
       problems: problemsOf(table),
-      gaps: table.gaps,
+      gaps: gaps.get(table) ?? [],
     };
   });
 }
 
 async function readUnaudited(pool: Pool): Promise<TableCoverage[]> {
-  const { rows } = await pool.query<{ name: string; reason: string | null }>(
+  const { rows } = await applicationOf(pool).query<{ name: string; reason: string | null }>(
     `select * from trailbook_audit.unaudited_coverage(array(${CANDIDATE_TABLES}))`,
   );
   return rows.map(({ name, reason }) => ({
@@ -126,6 +168,7 @@ interface Asking {
 }
 
 export async function readCoverage(pool: Pool, asking: Asking): Promise<Coverage> {
+  await storeLinkOf(pool)?.catchUp();
   const [audited, unaudited, gaps] = await Promise.all([
     readAudited(pool, asking),
     // Nothing says whose a table is until it is audited.

@@ -100,6 +100,8 @@ const PHRASES = new Map<string, Phrase>(
       table
         ? `restored the capture of table ${table}, whose changes may have been missed`
         : "restored audit triggers that had been dropped, disabled or altered",
+    "capture.database_restored": () => "noticed that the application's database was restored",
+    "capture.trail_moved": () => "moved the trail to a store",
     "table.schema_changed": ({ metadata }, record) =>
       `noticed that ${record} ${schemaChangeWords(metadata.details)}`,
     "table.policy_changed": (_, record) => `changed what is recorded of ${record}`,

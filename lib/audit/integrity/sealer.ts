@@ -156,7 +156,7 @@ export class Sealer {
     if (!highWaterMark && (await this.vault.organizationIds()).length === 0) return undefined;
     // A snapshot's xmax would not do: it follows the last transaction that ended, not the last that began.
     const { rows } = await this.pool.query<HighWaterCandidate>(
-      "select now() as at, pg_current_xact_id()::text as transaction",
+      "select least(now(), trailbook_audit.delivered_until()) as at, pg_current_xact_id()::text as transaction where isfinite(least(now(), trailbook_audit.delivered_until()))",
     );
     return rows[0];
   }

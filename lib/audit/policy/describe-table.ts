@@ -1,4 +1,4 @@
-import type { ClientBase } from "pg";
+import type { Queryable } from "../shared/queryable";
 import { findObstacles, readTable, type TableFacts } from "./read-table";
 
 /** Why a table cannot be attached as asked, and what to do about it. */
@@ -7,7 +7,7 @@ export class AttachError extends Error {}
 const RELATION = `select pg_class.oid from pg_class join pg_namespace on pg_namespace.oid = relnamespace`;
 
 /** As it is spelled, since a shell takes quotes off; failing that, as SQL would read it. */
-export async function findTable(owner: ClientBase, given: string): Promise<TableFacts | undefined> {
+export async function findTable(owner: Queryable, given: string): Promise<TableFacts | undefined> {
   const spelled = await owner.query<{ oid: number }>(
     `${RELATION} where $1 in (nspname || '.' || relname, case when nspname = 'public' then relname::text end)`,
     [given],
@@ -26,7 +26,7 @@ export async function findTable(owner: ClientBase, given: string): Promise<Table
 }
 
 /** The facts of a table that can be attached. Throws the reason for any other. */
-export async function describeTable(owner: ClientBase, given: string): Promise<TableFacts> {
+export async function describeTable(owner: Queryable, given: string): Promise<TableFacts> {
   const found = await findTable(owner, given);
   if (!found) throw new AttachError(`There is no table ${given}. Name it as schema.table.`);
   if (found.kind === "f")

@@ -1,3 +1,33 @@
+-- Whether this is an application's database whose trail is in a store. The outbox then has copies of
+-- what capture needs to know of Trailbook's own tables.
+create or replace function trailbook_audit.is_capture_only() returns boolean
+language sql stable
+return to_regclass('trailbook_audit.leaves') is null;
+
+create or replace function trailbook_audit.own_modules() returns text[]
+language sql stable security definer set search_path = pg_catalog, pg_temp as $$
+  select array(
+    select policy ->> 'module' from trailbook_audit.audited_tables where policy ? 'type' and not policy ? 'attached'
+    union select unnest(modules) from trailbook_audit.outbox
+    union values ('security.trail'), ('security.sign_in')
+  )
+$$;
+
+create or replace function trailbook_audit.own_organizations() returns text[]
+language plpgsql stable as $$
+begin
+  if trailbook_audit.is_capture_only() then
+    return (select organizations from trailbook_audit.outbox);
+  end if;
+  return array(select id from trailbook.organizations);
+end $$;
+
+-- The type of the table whose rows are the tenants.
+create or replace function trailbook_audit.tenant_type() returns text
+language sql stable as $$
+  select policy ->> 'type' from trailbook_audit.audited_tables where policy @> '{"is_tenant": true}' order by id limit 1
+$$;
+
 -- Null until there is an operator.
 create or replace function trailbook_audit.operator_organization() returns text
 language sql stable security definer set search_path = pg_catalog, pg_temp as $$

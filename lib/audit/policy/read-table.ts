@@ -1,6 +1,6 @@
 // What the catalog says of a table. None of it waits for a lock on the table.
 
-import type { ClientBase } from "pg";
+import type { Queryable } from "../shared/queryable";
 import { qualifiedName } from "./table-policy";
 
 export interface Column {
@@ -76,10 +76,7 @@ const DESCENDANTS = `
     where relpersistence <> 't'
   ) found`;
 
-export async function readTables(
-  owner: ClientBase,
-  oids: (number | null)[],
-): Promise<TableFacts[]> {
+export async function readTables(owner: Queryable, oids: (number | null)[]): Promise<TableFacts[]> {
   const { rows } = await owner.query<Row>(
     `select main.oid, nspname as schema, relname as "bareName", relkind::text as kind, reltype as "typeOid",
        relispartition as "isPartition", pg_has_role(relowner, 'usage') as "isOurs",
@@ -105,13 +102,13 @@ export async function readTables(
 
 /** Undefined if there is no such table. */
 export async function readTable(
-  owner: ClientBase,
+  owner: Queryable,
   oid: number | null,
 ): Promise<TableFacts | undefined> {
   return (await readTables(owner, [oid]))[0];
 }
 
-export async function oidOf(owner: ClientBase, table: string): Promise<number | null> {
+export async function oidOf(owner: Queryable, table: string): Promise<number | null> {
   const { rows } = await owner.query<{ oid: number | null }>("select to_regclass($1)::oid as oid", [
     table,
   ]);

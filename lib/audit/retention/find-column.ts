@@ -7,6 +7,7 @@ import { findTable } from "../policy/describe-table";
 import type { RowTablePolicy } from "../policy/table-policy";
 import { ATTACHED_MODULE } from "../shared/attached-module";
 import { QueryError } from "../shared/query-error";
+import { applicationOf, databasesOf } from "../shared/store-link";
 
 /** A name that the column had. A rename is only known to lie between two checks, so these overlap. */
 interface ColumnName {
@@ -39,14 +40,17 @@ const plain = (table: string): string => table.replaceAll('"', "");
 
 /** Newest first. The application can record events too, so only the owner's are believed. */
 async function readRenamings(owner: ClientBase, tables: string[]): Promise<Renaming[]> {
+  const { rows: owners } = await applicationOf(owner).query<{ role: string }>(
+    "select session_user::text as role",
+  );
   const { rows } = await owner.query<Renaming>(
     `select distinct details -> 'renamed' as renamed, details ->> 'from' as from, details ->> 'to' as to
      from (select id from trailbook.organizations union select organization_id from trailbook_audit.logs) known
      join trailbook_audit.entries on organization_id = known.id collate "C" and resource_id = any($1)
      where module = 'security.trail' and resource_type = 'table' and action = 'schema_changed'
-       and database_role = session_user and details ? 'renamed'
+       and database_role in (session_user, $2) and details ? 'renamed'
      order by 3 desc`,
-    [tables.map(plain)],
+    [tables.map(plain), owners[0]?.role],
   );
   return rows;
 }
@@ -89,10 +93,12 @@ export async function findColumn(
   given: string,
   field: string,
 ): Promise<TrailColumn> {
-  const facts = await findTable(owner, given);
-  const policies = (await listAuditedTables(owner)).flatMap(({ policy }) =>
-    "type" in policy ? [policy] : [],
+  const application = applicationOf(owner);
+  const facts = (await findTable(application, given)) ?? (await findTable(owner, given));
+  const audited = await Promise.all(
+    databasesOf(owner).map((database) => listAuditedTables(database)),
   );
+  const policies = audited.flat().flatMap(({ policy }) => ("type" in policy ? [policy] : []));
   const policy =
     policies.find(({ table }) => table === facts?.table || plain(table) === given) ??
     policies.find(({ type }) => type === given && !facts);
@@ -129,7 +135,7 @@ export async function findColumn(
       `${present} is the key or organization of its entries, which cannot be removed from a sealed log.`,
     );
 
-  const readable = await owner.query(
+  const readable = await (policy?.attached ? application : owner).query(
     `select from pg_attribute where attrelid = to_regclass($1) and attname = $2
        and has_table_privilege(attrelid, 'select') and not row_security_active(attrelid)`,
     [policy?.table, present],

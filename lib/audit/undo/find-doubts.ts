@@ -1,11 +1,12 @@
 // What the trail cannot vouch for since an entry was made. An undo refuses that.
 
 import type { Entry } from "../entry";
-import { openRecord, type Databases } from "../read/past-state/open-record";
+import { openRecord } from "../read/past-state/open-record";
 import { disagree, Replay } from "../read/past-state/replay";
 import { namesIn, type Span } from "../read/past-state/table-history";
 import { ofRow, replayToday } from "../read/past-state/work-out";
 import { isAttachedModule } from "../shared/attached-module";
+import type { Queryable } from "../shared/queryable";
 
 export interface Doubts {
   /** Why nothing of the entry can be undone. */
@@ -18,10 +19,10 @@ export interface Doubts {
 
 const GAP = "Capture was interrupted after this change, so the trail cannot tell what has happened";
 
-export async function findDoubts(databases: Databases, entry: Entry): Promise<Doubts> {
+export async function findDoubts(trail: Queryable, entry: Entry): Promise<Doubts> {
   const { organization_id: organizationId, resource_type: type, resource_id: id } = entry;
   const { history, tenures, follow } = await openRecord(
-    databases,
+    trail,
     { organizationIds: [organizationId] },
     {
       organizationId,

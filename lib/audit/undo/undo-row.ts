@@ -7,6 +7,7 @@ import { carryActor } from "../shared/as-actor";
 import { isAttachedModule } from "../shared/attached-module";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { QueryError } from "../shared/query-error";
+import { applicationOf } from "../shared/store-link";
 import { findDoubts, type Doubts } from "./find-doubts";
 import { planRestore } from "./plan-restore";
 import { planRevert } from "./plan-revert";
@@ -18,6 +19,7 @@ import {
   type UndoPreview,
 } from "./preview";
 import { columnOf, type UndoTarget } from "./undo-target";
+import { withEntries } from "./with-entries";
 
 interface CheckedChange extends Change {
   obstacle: string | null;
@@ -36,7 +38,7 @@ export async function isRowUndoable(pool: Pool, entry: Entry): Promise<boolean> 
   const { module, operation, metadata, resource_type: type } = entry;
   if (!isAttachedModule(module) || !operation || operation === "insert") return false;
   if (metadata.details?.moved === true) return false;
-  const { rows } = await pool.query<{ allowed: boolean }>(
+  const { rows } = await applicationOf(pool).query<{ allowed: boolean }>(
     "select trailbook_audit.allows_undo($1) as allowed",
     [type],
   );
@@ -94,10 +96,11 @@ function explain({ code = "", constraint, column, message }: DatabaseError): str
 
 async function withRecord<Result>(
   pool: Pool,
+  entry: Entry,
   work: (client: ClientBase) => Promise<Result>,
 ): Promise<Result> {
   try {
-    return await inPoolTransaction(pool, work);
+    return await withEntries(pool, entry, () => inPoolTransaction(applicationOf(pool), work));
   } catch (error) {
     // Not instanceof: the pool comes from outside the pages' bundle.
     const message = explain(error as DatabaseError);
@@ -106,14 +109,14 @@ async function withRecord<Result>(
 }
 
 export async function previewRowUndo(pool: Pool, entry: Entry): Promise<UndoPreview> {
-  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
-  return withRecord(pool, async (client) => toPreview(await planRow(client, entry, doubts)));
+  const doubts = await findDoubts(pool, entry);
+  return withRecord(pool, entry, async (client) => toPreview(await planRow(client, entry, doubts)));
 }
 
 /** Writes in the name of the current actor, and in the entry's organization. */
 export async function undoRow(pool: Pool, entry: Entry, choice: UndoChoice): Promise<void> {
-  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
-  return withRecord(pool, async (client) => {
+  const doubts = await findDoubts(pool, entry);
+  return withRecord(pool, entry, async (client) => {
     await carryActor(client);
     checkChoice(await planRow(client, entry, doubts), choice);
     await client.query("select trailbook_audit.apply_undo($1, $2, $3)", [

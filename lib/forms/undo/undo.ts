@@ -120,7 +120,7 @@ async function withPlan<Result>(
   demand(viewer, permissionFor(resource, "write"));
   const lists = entry.operation === "delete" ? await listsLostWith(viewer, entry) : [];
   const { pool } = runtime();
-  const doubts = await findDoubts({ application: pool, trail: pool }, entry);
+  const doubts = await findDoubts(pool, entry);
   const actor = { ...viewer.actor, details: { ...viewer.actor.details, undoes: entry.id } };
 
   return withActor({ ...viewer, actor }, () =>

@@ -2,6 +2,9 @@ import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
 import { inPoolTransaction } from "../../audit/shared/in-transaction";
 import { QUEUED_ORGANIZATIONS, timeOfId } from "../../audit/integrity/queue";
+import type { Queryable } from "../../audit/shared/queryable";
+import { storeLinkOf } from "../../audit/shared/store-link";
+import { readBacklog } from "../../audit/store/outbox";
 import { runtime } from "../../db/runtime";
 import { log } from "../../log/log";
 
@@ -21,9 +24,14 @@ const GAUGES = {
   cleanup_age_seconds: "The time since the daily cleanup last finished",
 };
 
-type Figures = Record<keyof typeof GAUGES | "entries" | "repairs", string>;
+type Figures = Record<keyof typeof GAUGES | "entries" | "repairs", string | number>;
 
 const ageOf = (id: string): string => `greatest(0, extract(epoch from now() - ${timeOfId(id)}))`;
+
+const CAPTURE_FIGURES = `
+  select count(fault) as uncaptured_tables, extract(epoch from now() - min(checked_at)) as capture_check_age_seconds,
+    coalesce(sum(repairs), 0) as repairs
+  from trailbook_audit.audited_tables`;
 
 // One statement, so that an entry is counted as either sealed or waiting. It reads no entries.
 const FIGURES = `
@@ -48,20 +56,19 @@ const FIGURES = `
     )) from streams where position < size) as stream_lag_seconds,
     (select count(*) from streams where failures > 0) as failing_streams,
     (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds,
-    uncaptured_tables, capture_check_age_seconds, repairs
-  from queue, (
-    select count(fault) as uncaptured_tables, extract(epoch from now() - min(checked_at)) as capture_check_age_seconds,
-      coalesce(sum(repairs), 0) as repairs
-    from trailbook_audit.audited_tables
-  ) capture`;
+    capture.*
+  from queue, (${CAPTURE_FIGURES}) capture`;
 
-function readFigures(owner: Pool): Promise<Figures | undefined> {
+function readPatiently<Result>(
+  owner: Pool,
+  read: (client: Queryable) => Promise<Result>,
+): Promise<Result> {
   return new Promise((resolve, reject) => {
     // A server that is frozen or cut off reports no timeout.
     const timer = setTimeout(() => reject(new Error("It gave no answer.")), PATIENCE_MS);
     inPoolTransaction(owner, async (client) => {
       await client.query("set local statement_timeout = '5s'");
-      return (await client.query<Figures>(FIGURES)).rows[0];
+      return read(client);
     })
       .then(resolve, reject)
       .finally(() => clearTimeout(timer));
@@ -79,9 +86,39 @@ export async function trailMetrics(owner: Pool): Promise<Registry> {
   const gauge = (name: string, help: string, value: unknown): void =>
     new Gauge({ name: `trailbook_${name}`, help, registers }).set(Number(value));
 
-  const figures = await readFigures(owner).catch(report);
+  const application = storeLinkOf(owner)?.application;
+  const [figures, source] = await Promise.all([
+    readPatiently(owner, async (client) => (await client.query<Figures>(FIGURES)).rows[0]).catch(
+      report,
+    ),
+    application &&
+      readPatiently(application, async (client) => ({
+        backlog: await readBacklog(client),
+        capture: (await client.query<Figures>(CAPTURE_FIGURES)).rows[0],
+      })).catch(report),
+  ]);
   gauge("database_up", "Whether the database answered", figures !== undefined);
+  if (application)
+    gauge(
+      "application_database_up",
+      "Whether the application's database answered",
+      source !== undefined,
+    );
+  if (source) {
+    gauge("store_backlog_entries", "Entries that wait for the store", source.backlog.entries);
+    gauge(
+      "store_lag_seconds",
+      "The age of the oldest entry that waits for the store",
+      source.backlog.seconds,
+    );
+  }
   if (!figures) return registry;
+  for (const name of ["uncaptured_tables", "repairs"] as const)
+    figures[name] = Number(figures[name]) + Number(source?.capture?.[name] ?? 0);
+  figures.capture_check_age_seconds = Math.max(
+    Number(figures.capture_check_age_seconds),
+    Number(source?.capture?.capture_check_age_seconds ?? 0),
+  );
   const help = "Entries ever recorded, purged ones included";
   new Counter({ name: "trailbook_entries_total", help, registers }).inc(Number(figures.entries));
   new Counter({

@@ -154,10 +154,10 @@ begin
   return entry;
 end $$;
 
--- An entry is queued for the sealer in the statement that inserts it.
+-- Every entry is queued for the sealer.
 create or replace function trailbook_audit.append_entry(entry trailbook_audit.entries) returns void
 language plpgsql as $$
 begin
-  with appended as (insert into trailbook_audit.entries select entry.* returning id, organization_id)
-  insert into trailbook_audit.unsealed select * from appended;
+  insert into trailbook_audit.entries values (entry.*);
+  insert into trailbook_audit.unsealed values (entry.id, entry.organization_id);
 end $$;

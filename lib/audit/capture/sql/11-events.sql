@@ -33,9 +33,9 @@ declare
 begin
   for organization in
     select coalesce(policy ->> 'organization', policy ->> 'fallback') where policy ?| '{organization,fallback}'
-    union select id from trailbook.organizations where policy ?| '{organization,fallback}' is not true
+    union select unnest(trailbook_audit.own_organizations()) where policy ?| '{organization,fallback}' is not true
     -- Tables can be attached before there is any organization, and a rename must be on record all the same.
-    union select 'unassigned' where policy ? 'attached' and not policy ?| '{organization,fallback}' and not exists (select from trailbook.organizations)
+    union select 'unassigned' where policy ? 'attached' and not policy ?| '{organization,fallback}' and trailbook_audit.own_organizations() = '{}'
   loop
     entry := trailbook_audit.stamp_entry(trailbook_audit.draft_entry(trailbook_audit.checked_context(
       case when coalesce(context ->> 'organization_id', context ->> 'actor_organization_id', organization) = organization

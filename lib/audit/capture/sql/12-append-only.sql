@@ -12,8 +12,8 @@ end $$;
 create or replace function trailbook_audit.refuse_rewrite() returns trigger
 language plpgsql as $$
 begin
-  -- A purge or an erasure, which the log accounts for.
-  if tg_op <> 'TRUNCATE' and current_setting('trailbook.amending', true) = 'on' then
+  -- A purge or an erasure, which the log accounts for, or the emptying of a table whose entries are in a store.
+  if current_setting('trailbook.amending', true) = 'on' and (tg_op <> 'TRUNCATE' or to_regclass('trailbook_audit.leaves') is null) then
     return null;
   end if;
   raise exception 'The audit trail is append-only: % is not allowed.', tg_op

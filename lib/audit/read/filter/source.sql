@@ -1,14 +1,6 @@
 -- An application's table may have the name of one of Trailbook's own types, such as User. A record's
 -- source, 'application' or 'trailbook', tells the two apart. An entry's source shows in its module.
 
-create or replace function trailbook_audit.own_modules() returns text[]
-language sql stable security definer set search_path = pg_catalog, pg_temp as $$
-  select array(
-    select policy ->> 'module' from trailbook_audit.audited_tables where policy ? 'type' and not policy ? 'attached'
-    union values ('security.trail'), ('security.sign_in')
-  )
-$$;
-
 create or replace function trailbook_audit.is_shared_type(wanted text) returns boolean
 language sql stable security definer set search_path = pg_catalog, pg_temp as $$
   select exists (select from trailbook_audit.attached_types where lower(type) = lower(wanted collate "C"))

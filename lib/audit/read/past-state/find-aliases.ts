@@ -1,16 +1,22 @@
+import type { Queryable } from "../../shared/queryable";
 import { sql } from "../../shared/sql";
+import { unlessApplicationIsAway } from "../../shared/store-link";
 import type { Alias } from "../filter/where";
 import { KeyHistory } from "./key-history";
-import type { Databases, RecordKey } from "./open-record";
+import type { RecordKey } from "./open-record";
 import { readRecordTable } from "./read-application";
 import { readTableHistory } from "./table-history";
 
 /** Where else a record's history is filed: under its other keys, and under its table's other types. */
 export async function findAliases(
-  { application, trail }: Databases,
+  trail: Queryable,
   { organizationId, type, id, source }: RecordKey,
 ): Promise<Alias[]> {
-  const table = await readRecordTable(application, type, source);
+  const table = await unlessApplicationIsAway(
+    trail,
+    readRecordTable(trail, type, source),
+    undefined,
+  );
   if (!table) return [];
   const types = [table.type, ...table.formerTypes];
   const aliases: Alias[] = types.length > 1 ? [{ organizationId, types, id }] : [];

@@ -17,12 +17,6 @@ import {
 import type { Step } from "./replay";
 import { NO_HISTORY, readTableHistory, type TableHistory } from "./table-history";
 
-/** No statement reads both, so they may be two databases. */
-export interface Databases {
-  application: Queryable;
-  trail: Queryable;
-}
-
 export interface RecordKey {
   organizationId: string;
   type: string;
@@ -46,7 +40,7 @@ export interface OpenRecord {
 }
 
 export async function openRecord(
-  { application, trail }: Databases,
+  trail: Queryable,
   scope: Scope,
   { organizationId, type, id, source: given }: RecordKey,
 ): Promise<OpenRecord> {
@@ -56,13 +50,13 @@ export async function openRecord(
     ids: [id],
   });
   const source = given ?? sources.byType.get(type);
-  const table = await readRecordTable(application, type, source);
+  const table = await readRecordTable(trail, type, source);
   const isChangeShown = ({ field }: Change): boolean =>
     !isHiddenList(scope, table?.type ?? type, field);
   const isShown = (row: HistoryRow): boolean =>
     row.operation !== "link" || row.changes?.some(isChangeShown);
   async function readRow(key: string): Promise<CurrentRow> {
-    const row = await readCurrentRow(application, table, { organizationId, id: key });
+    const row = await readCurrentRow(trail, table, { organizationId, id: key });
     return Array.isArray(row) ? row.filter(isChangeShown) : row;
   }
 

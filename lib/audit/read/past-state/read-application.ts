@@ -3,6 +3,8 @@
 import type { TableColumns } from "../../capture/schema-changes";
 import type { Change } from "../../entry";
 import type { Queryable } from "../../shared/queryable";
+import { QueryError } from "../../shared/query-error";
+import { applicationOf, databasesOf, storeLinkOf } from "../../shared/store-link";
 import type { Source } from "../filter/source";
 
 export interface TableStatus {
@@ -39,27 +41,39 @@ export type CurrentRow = Change[] | "hidden" | null;
 
 /** Undefined if no audited table has or had the type. */
 export async function readRecordTable(
-  application: Queryable,
+  trail: Queryable,
   type: string,
   source: Source | undefined,
 ): Promise<RecordTable | undefined> {
-  const { rows } = await application.query<{ found: RecordTable | null }>(
-    "select trailbook_audit.record_table($1, $2) as found",
-    [type, source],
-  );
-  return rows[0]?.found ?? undefined;
+  for (const database of databasesOf(trail)) {
+    const { rows } = await database.query<{ found: RecordTable | null }>(
+      "select trailbook_audit.record_table($1, $2) as found",
+      [type, source],
+    );
+    if (rows[0]?.found) return rows[0].found;
+  }
+  return undefined;
 }
 
 export async function readCurrentRow(
-  application: Queryable,
+  trail: Queryable,
   table: RecordTable | undefined,
   { organizationId, id }: { organizationId: string; id: string },
 ): Promise<CurrentRow> {
   if (table?.isDropped) return null;
   if (!table?.present) return "hidden";
-  const { rows } = await application.query<{ found: CurrentRow }>(
+  const database = table.isAttached ? applicationOf(trail) : trail;
+  const { rows } = await database.query<{ found: CurrentRow }>(
     "select trailbook_audit.current_record($1, $2, $3, $4) as found",
     [organizationId, table.type, id, table.isAttached ? "application" : "trailbook"],
   );
+  // The row is of no use without the entries that were committed with it, its table's among them.
+  const about = [id, "triggers", ...[table, ...table.others].map(({ name }) => name)];
+  const isBehind = table.isAttached && (await storeLinkOf(trail)?.catchUp(about)) === false;
+  if (isBehind)
+    throw new QueryError(
+      "This record's latest entries have not reached the store. Try again shortly.",
+      503,
+    );
   return rows[0]?.found ?? null;
 }

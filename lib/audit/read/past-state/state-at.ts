@@ -148,7 +148,7 @@ export async function stateAt(
     scope,
     query.organization_id ? [query.organization_id] : undefined,
   );
-  const record = await openRecord({ application: pool, trail: pool }, scope, {
+  const record = await openRecord(pool, scope, {
     organizationId,
     type: query.resource_type,
     id: query.resource_id,

@@ -117,7 +117,9 @@ function findGaps(table: TableStatus, events: TableEvent[]): Span[] {
     }
     // A table that is new under its name has nothing to do with the entries of an earlier one.
     if (action === "attached" && details.from && index === 0) return [{ ...span, from: -Infinity }];
-    return action === "repaired" || action === "truncated" || details.former_key ? [span] : [];
+    return ["repaired", "truncated", "database_restored"].includes(action) || details.former_key
+      ? [span]
+      : [];
   });
   if (table.isFaulty && !table.isDropped)
     gaps.push({ from: timeOf(table.checkedAt), to: Infinity });

@@ -31,7 +31,7 @@ async function aliasesOf(
   const [id = "", type = "", organizationId = ""] = [...ids, ...types, ...organizationIds];
   if (organizationId === EVERY_TENANT) return [];
   return findAliases(
-    { application: client, trail: client },
+    client,
     { organizationId, type, id, source: source ?? sources.byType.get(type) },
   );
 }

@@ -5,6 +5,7 @@ import { holdsPeople, singular, wordsIn } from "../../policy/guess/table-names";
 import type { RowTablePolicy, TablePolicy } from "../../policy/table-policy";
 import type { Queryable } from "../../shared/queryable";
 import { lowerCase, sql, verbatim } from "../../shared/sql";
+import { applicationOf, databasesOf } from "../../shared/store-link";
 import { isOwnAddressField } from "./texts";
 
 /** Types are in lower case here. */
@@ -22,10 +23,15 @@ export const fieldKey = (type: string, field: string): string => `${type.toLower
 export const lastNounOf = (type: string): string =>
   singular(wordsIn(type.replaceAll(".", " ")).at(-1) ?? "");
 
-export async function readTables(application: Queryable): Promise<Tables> {
-  const { rows } = await application.query<{ policy: TablePolicy }>(
-    "select policy from trailbook_audit.audited_tables where policy ?| '{type,list}'",
+export async function readTables(trail: Queryable): Promise<Tables> {
+  const answers = await Promise.all(
+    databasesOf(trail).map((database) =>
+      database.query<{ policy: TablePolicy }>(
+        "select policy from trailbook_audit.audited_tables where policy ?| '{type,list}'",
+      ),
+    ),
   );
+  const rows = answers.flatMap((answer) => answer.rows);
   const tables: Tables = { users: [], targets: new Map(), namedAfter: new Map() };
   for (const { policy } of rows) {
     if ("list" in policy) {
@@ -62,7 +68,7 @@ export interface LiveUser {
 
 /** Who has one of these names or addresses today. A row from before capture began has no entry to say so. */
 export async function findLiveUsers(
-  application: Queryable,
+  trail: Queryable,
   { users }: Tables,
   lowerCaseTexts: string[],
 ): Promise<LiveUser[]> {
@@ -81,7 +87,8 @@ export async function findLiveUsers(
       from ${verbatim(table)} live, unnest(array[${verbatim(cells.join(", "))}]::text[]) shown (text)
       where ${lowered} = any(${lowerCaseTexts})`;
     try {
-      found.push(...(await application.query<LiveUser>(query.toQuery())).rows);
+      const database = policy.attached ? applicationOf(trail) : trail;
+      found.push(...(await database.query<LiveUser>(query.toQuery())).rows);
     } catch (error) {
       // The table or a column is gone, or may not be read. Its entries still tell of its users.
       if (!(error instanceof DatabaseError && error.code?.startsWith("42"))) throw error;

@@ -60,7 +60,7 @@ declare
   former jsonb;
   unfilled text;
 begin
-  select * into entry from trailbook_audit.entries
+  select * into entry from trailbook_audit.known_entries()
   where organization_id = organization and id = entry_id and operation in ('update', 'delete', 'link') and module ~ '^database(\.|$)';
   policy := trailbook_audit.undo_policy(entry.resource_type);
   if entry.id is null then
@@ -115,7 +115,7 @@ begin
   end if;
   -- The lists that were emptied with it have entries of the same instant.
   steps := steps || to_jsonb(array(
-    select trailbook_audit.list_step(policy, entry, lost.changes -> 0) from trailbook_audit.entries lost
+    select trailbook_audit.list_step(policy, entry, lost.changes -> 0) from trailbook_audit.known_entries() lost
     where lost.organization_id = organization and lost.resource_id = entry.resource_id and lost.created_at = entry.created_at
       and lost.resource_type = entry.resource_type and lost.module = entry.module and lost.operation = 'link'
       and lost.id < entry.id and lost.changes -> 0 -> 'new_ids' = '[]'

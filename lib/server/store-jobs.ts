@@ -1,0 +1,22 @@
+import { forgetOldLoans } from "../audit/store/lend-entries";
+import { shrinkOutbox } from "../audit/store/outbox";
+import type { Store } from "../db/store/open-store";
+import { repeat } from "./repeat";
+
+const MOVING_PAUSE_MS = 500;
+const TIDYING_PAUSE_MS = 15_000;
+
+export async function runStoreJobs(
+  { mover, application }: Store,
+  stop: AbortSignal,
+): Promise<void> {
+  const moveEntries = (): Promise<void> => mover.drain(stop);
+  async function tidyOutbox(): Promise<void> {
+    await forgetOldLoans(application);
+    await shrinkOutbox(application);
+  }
+  await Promise.all([
+    repeat(moveEntries, MOVING_PAUSE_MS, stop),
+    repeat(tidyOutbox, TIDYING_PAUSE_MS, stop),
+  ]);
+}
