@@ -5,9 +5,12 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { applyConfig } from "../lib/audit/capture/apply-config";
 import { SAAS_TABLES } from "../lib/audit/capture/testing/global-setup";
+import { inPoolTransaction } from "../lib/audit/shared/in-transaction";
+import { isAnyWaiting } from "../lib/audit/store/outbox";
+import { copyOrganizations } from "../lib/audit/store/share-facts";
 import { createPool, withConnection } from "../lib/db/connect";
 import { ensureOperatorOrganization } from "../lib/db/operator-organization";
-import { prepareDatabase } from "../lib/db/prepare-database";
+import { prepareDatabases } from "../lib/db/store/prepare-store";
 import { runSealerThread } from "../lib/server/sealer-thread";
 import { trailbook, type Method, type Writer } from "./methods";
 
@@ -45,20 +48,29 @@ export interface Contender {
   close(): Promise<void>;
 }
 
+/** With `storeUrl`, which names an empty database, the trail is kept there. */
 export async function setUpContender(
   serverUrl: string,
   method: Method,
   database: string,
+  storeUrl?: string,
 ): Promise<Contender> {
   await withConnection(serverUrl, (server) => server.query(`create database ${database}`));
   const ownerUrl = new URL(database, serverUrl).href;
-  const { appUrl } = await prepareDatabase({ ownerUrl, secret: randomUUID() });
+  const trailUrl = storeUrl ?? ownerUrl;
+  const { appUrl, applicationAppUrl = appUrl } = await prepareDatabases({
+    ownerUrl: trailUrl,
+    application: storeUrl ? { ownerUrl } : undefined,
+    secret: randomUUID(),
+  });
+  const trail = createPool(trailUrl);
   await withConnection(ownerUrl, async (owner) => {
     await owner.query(
       `set search_path = public; ${await readFile(SAAS_TABLES, "utf8")}; ${FILL}; ${method.setup}`,
     );
     if (method === trailbook) {
-      await ensureOperatorOrganization(owner);
+      await inPoolTransaction(trail, ensureOperatorOrganization);
+      if (storeUrl) await copyOrganizations(trail, owner);
       await applyConfig(owner, {
         config: { tenant: "Company", timestampsAreUtc: true, tables: {} },
       });
@@ -66,19 +78,25 @@ export async function setUpContender(
     await owner.query("vacuum analyze");
   });
 
-  const pool = createPool(appUrl, { max: MAX_WRITERS, idleTimeoutMillis: 0 });
+  const pool = createPool(applicationAppUrl, { max: MAX_WRITERS, idleTimeoutMillis: 0 });
   const vaultFolder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
   const stop = new AbortController();
   const sealer =
-    method === trailbook ? runSealerThread({ ownerUrl, vaultFolder }, stop.signal) : undefined;
+    method === trailbook
+      ? runSealerThread(
+          { ownerUrl: trailUrl, applicationUrl: storeUrl && ownerUrl, vaultFolder },
+          stop.signal,
+        )
+      : undefined;
   async function waitWhile(query: string): Promise<void> {
-    while (sealer && (await pool.query(query)).rowCount) await sleep(20);
+    while (storeUrl && (await withConnection(ownerUrl, isAnyWaiting))) await sleep(100);
+    while (sealer && (await trail.query(query)).rowCount) await sleep(20);
   }
   return {
     method,
     write: method.connect(pool),
     async countEntries() {
-      const { rows } = await pool.query<{ count: number }>(
+      const { rows } = await trail.query<{ count: number }>(
         "select count(*)::int from trailbook_audit.entries where organization_id = '1'",
       );
       return rows[0]?.count ?? 0;
@@ -87,7 +105,7 @@ export async function setUpContender(
     settle: () => waitWhile(IS_SEALING).then(() => waitWhile(IS_INDEXING)),
     async close() {
       stop.abort();
-      await Promise.all([sealer, pool.end()]);
+      await Promise.all([sealer, pool.end(), trail.end()]);
       await rm(vaultFolder, { recursive: true });
     },
   };

@@ -15,7 +15,7 @@ import { startPostgres15 } from "../lib/db/testing/postgres-15";
 import { benchSqlWrites } from "./sql-writes";
 import { benchStorage } from "./storage";
 
-const PARTS = ["capture", "writes", "reads", "exports", "storage"] as const;
+const PARTS = ["capture", "writes", "store", "reads", "exports", "storage"] as const;
 const SMALLEST = 10_000;
 const LARGEST = 100_000_000;
 const LARGEST_BASELINE = 100_000;
@@ -133,13 +133,24 @@ try {
     results.capture = await benchSqlWrites(closeLater(await startPostgres15()).url, folder);
     await closeAll();
   }
+  if (only.includes("store")) {
+    await import("./generate-client");
+    const { benchStore } = await import("./store");
+    const [application, store] = [
+      closeLater(await openThrowaway()),
+      closeLater(await openThrowaway()),
+    ];
+    results.store = await benchStore(application.ownerUrl, store.ownerUrl);
+    await closeAll();
+  }
   if (only.includes("writes")) {
     await import("./generate-client");
     const { benchWrites } = await import("./writes");
     results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl, isThorough);
     await closeAll();
   }
-  if (only.some((part) => part !== "capture" && part !== "writes")) await measureTrails(results);
+  if (only.some((part) => ["reads", "exports", "storage"].includes(part)))
+    await measureTrails(results);
 } finally {
   await closeAll();
   // A long run that fails at its end still gives what it has measured.

@@ -16,11 +16,11 @@ const BULK_ROWS = 10_000;
 const SINGLE_WRITES = 2000;
 const ROUNDS = 4;
 
-const COLUMNS = `
+export const COLUMNS = `
   id bigint primary key, company text not null, name text, email text, phone text, city text, status text,
   score integer, balance numeric(12, 2), is_active boolean, notes text, last_seen timestamp(3)`;
 
-const rowOf = (id: string): string => `
+export const rowOf = (id: string): string => `
   ${id}, 'acme', 'Customer ' || ${id}, 'customer' || ${id} || '@example.com', '+44 20 7946 0000', 'London', 'active',
   42, 1234.50, true, 'No notes yet.', '2026-01-02 03:04:05'`;
 

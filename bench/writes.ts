@@ -3,7 +3,7 @@ import { compare, median, millisecondsOf, type Result } from "./measure";
 import { METHODS, trailbook } from "./methods";
 import { BULK, BULK_UPDATE, manyWriters, newContext, SINGLES, type Workload } from "./workloads";
 
-async function measure(
+export async function measure(
   workload: Workload,
   rounds: number,
   contenders: Contender[],

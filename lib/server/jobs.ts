@@ -13,7 +13,6 @@ import { activeExtensions } from "../admin/active-extensions";
 import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
-import { runStoreJobs } from "./store-jobs";
 import { cleanUpIfDue } from "./trail-jobs";
 import { upgradingTrail } from "./upgrade-job";
 import { watchingCapture } from "./watch-capture";
@@ -42,7 +41,8 @@ export async function runJobs(
   stop: AbortSignal,
 ): Promise<void> {
   setMaxListeners(MAX_LISTENERS, stop);
-  const seal = (): Promise<void> => runSealerThread({ ownerUrl, vaultFolder }, stop);
+  const seal = (): Promise<void> =>
+    runSealerThread({ ownerUrl, vaultFolder, applicationUrl: store && applicationUrl }, stop);
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
   const { pool, secret, options, store } = runtime();
@@ -60,7 +60,6 @@ export async function runJobs(
     repeat(seal, RESTART_MS, stop),
     repeat(watchingCapture(ownerUrl, pool), CAPTURE_CHECK_MS, stop),
     store && repeat(watchingCapture(applicationUrl, applicationOf(pool)), CAPTURE_CHECK_MS, stop),
-    store && runStoreJobs(store, stop),
     repeat(cleanUpDaily, CLEANUP_MS, stop),
     repeat(shrinkSealerQueue, CLEANUP_MS, stop),
     repeat(upgradingTrail(owner, ownerUrl, stop), HOUSEKEEPING_MS, stop),

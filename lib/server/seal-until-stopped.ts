@@ -6,12 +6,15 @@ import { createPool } from "../db/connect";
 import { log } from "../log/log";
 import { repeat } from "./repeat";
 import type { SealerOptions } from "./sealer-thread";
+import { runStoreJobs } from "./store-jobs";
 import { sealing } from "./trail-jobs";
 
 const SEALING_PAUSE_MS = 500;
 const INDEXING_PAUSE_MS = 2000;
 
-const { ownerUrl, vaultFolder, logLevel } = workerData as SealerOptions & { logLevel: string };
+const { ownerUrl, applicationUrl, vaultFolder, logLevel } = workerData as SealerOptions & {
+  logLevel: string;
+};
 log.level = logLevel;
 const stop = new AbortController();
 parentPort?.once("message", () => stop.abort());
@@ -19,6 +22,7 @@ parentPort?.once("message", () => stop.abort());
 const owner = createPool(ownerUrl, { max: 2 });
 const index = (): Promise<boolean> => updateIndex(owner, { stop: stop.signal });
 await Promise.all([
+  applicationUrl && runStoreJobs({ storeUrl: ownerUrl, applicationUrl }, stop.signal),
   repeat(
     sealing(new Sealer(owner, new Vault(vaultFolder)), stop.signal),
     SEALING_PAUSE_MS,

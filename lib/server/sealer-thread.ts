@@ -4,10 +4,12 @@ import { log } from "../log/log";
 
 export interface SealerOptions {
   ownerUrl: string;
+  /** If `ownerUrl` is a store: where its entries come from. */
+  applicationUrl?: string;
   vaultFolder: string;
 }
 
-/** Seals, and indexes what is sealed, until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
+/** Moves, seals and indexes entries until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
 export async function runSealerThread(options: SealerOptions, stop: AbortSignal): Promise<void> {
   if (stop.aborted) return;
   const worker = new Worker(new URL("./sealer-worker.js", import.meta.url), {

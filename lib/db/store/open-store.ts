@@ -6,14 +6,12 @@ import { Mover } from "../../audit/store/mover";
 import { createPool, type PoolOptions } from "../connect";
 
 /** Few, since they are taken from the application. */
-const CONNECTIONS = 3;
+const CONNECTIONS = 2;
 /** A database that is frozen or cut off reports no timeout, and would hold the mover for ever. */
 const SILENCE_MS = 30_000;
 
 export interface Store {
   mover: Mover;
-  /** The owner's connections to the application's database. */
-  application: Pool;
   /** For the owner's connections to the store, and for the restricted role's. */
   ownerLink: StoreLink;
   restrictedLink: StoreLink;
@@ -27,14 +25,23 @@ export interface StoreUrls {
   applicationAppUrl: string;
 }
 
-export function openStore(urls: StoreUrls, restrictedOptions: PoolOptions = {}): Store {
-  const open = (url: string, options: PoolOptions): Pool => createPool(url, { ...options, max: CONNECTIONS });
-  const moving = {
+const open = (url: string, options: PoolOptions): Pool =>
+  createPool(url, { ...options, max: CONNECTIONS });
+
+export function openMovingPools(urls: Omit<StoreUrls, "applicationAppUrl">): {
+  application: Pool;
+  store: Pool;
+} {
+  return {
     application: open(urls.applicationUrl, { silenceMs: SILENCE_MS }),
     store: open(urls.storeUrl, { silenceMs: SILENCE_MS }),
   };
+}
+
+export function openStore(urls: StoreUrls, restrictedOptions: PoolOptions = {}): Store {
+  const moving = openMovingPools(urls);
   const application = open(urls.applicationUrl, {});
-  const restricted = open(urls.applicationAppUrl, restrictedOptions);
+  const restricted = createPool(urls.applicationAppUrl, restrictedOptions);
   const mover = new Mover(moving.application, moving.store);
   const shared: Omit<StoreLink, "application"> = {
     catchUp: catchingUp(mover, moving.application),
@@ -42,9 +49,9 @@ export function openStore(urls: StoreUrls, restrictedOptions: PoolOptions = {}):
   };
   return {
     mover,
-    application,
     ownerLink: { ...shared, application },
     restrictedLink: { ...shared, application: restricted },
-    end: () => Promise.all([...Object.values(moving), application, restricted].map((pool) => pool.end())),
+    end: () =>
+      Promise.all([...Object.values(moving), application, restricted].map((pool) => pool.end())),
   };
 }

@@ -52,6 +52,7 @@ export async function startPostgres15(settings: Record<string, string> = {}) {
   await startPostmaster(launcher, { cluster, port, logFile: path.join(folder, "log") });
   return {
     url: `postgresql://${OWNER_ROLE}:pw@127.0.0.1:${port}/${DATABASE_NAME}`,
+    bin,
     async close() {
       await stopPostmaster(cluster);
       await rm(folder, { recursive: true });
