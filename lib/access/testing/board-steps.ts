@@ -1,3 +1,4 @@
+import { applicationOf } from "../../audit/shared/store-link";
 import { runtime } from "../../db/runtime";
 import { previewUndo, undo } from "../../forms/undo/undo";
 
@@ -48,7 +49,7 @@ export function boardSteps({ owner, writer, operator }) {
   }
   /** As the server's role, past every check in TypeScript. */
   const applyDirectly = (entry, fields) =>
-    runtime().pool.query(
+    applicationOf(runtime().pool).query(
       `select trailbook_audit.set_context('{"actor_type": "user", "user_id": "1"}'), trailbook_audit.apply_undo($1, $2, $3)`,
       [entry.organization_id, entry.id, fields],
     );
