@@ -14,11 +14,13 @@ import { serve } from "./serve";
 import { startPostgres15 } from "../lib/db/testing/postgres-15";
 import { benchSqlWrites } from "./sql-writes";
 import { benchStorage } from "./storage";
+import { benchTenants } from "./tenants";
 
-const PARTS = ["capture", "writes", "store", "reads", "exports", "storage"] as const;
+const PARTS = ["capture", "writes", "store", "reads", "exports", "storage", "tenants"] as const;
 const SMALLEST = 10_000;
 const LARGEST = 100_000_000;
 const LARGEST_BASELINE = 100_000;
+const LARGEST_OF_TENANTS = 200_000;
 
 interface Options {
   size: number;
@@ -147,6 +149,12 @@ try {
     await import("./generate-client");
     const { benchWrites } = await import("./writes");
     results.writes = await benchWrites(closeLater(await openThrowaway()).ownerUrl, isThorough);
+    await closeAll();
+  }
+  if (only.includes("tenants")) {
+    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
+    closeLater({ close: () => rm(folder, { recursive: true }) });
+    results.tenants = await benchTenants(folder, Math.min(size, LARGEST_OF_TENANTS), closeLater);
     await closeAll();
   }
   if (only.some((part) => ["reads", "exports", "storage"].includes(part)))

@@ -45,10 +45,11 @@ function cell(value: unknown): string {
   return value instanceof Date ? value.toISOString() : JSON.stringify(value);
 }
 
-function* chunks(size: number): Generator<string> {
+function* chunks(size: number, nextTenant?: () => string): Generator<string> {
   const report = progress("Making entries");
   let [chunk, made] = ["", 0];
   for (const row of history(size, Date.now())) {
+    if (nextTenant) row.organization_id = nextTenant();
     chunk += `${COLUMNS.map((column) => cell(row[column])).join("\t")}\n`;
     if (++made % 500 > 0 && made < size) continue;
     yield chunk;
@@ -58,12 +59,16 @@ function* chunks(size: number): Generator<string> {
 }
 
 /** Writes the history straight into the trail, and queues it for the sealer. */
-export async function copyHistory(owner: Client, size: number): Promise<void> {
+export async function copyHistory(
+  owner: Client,
+  size: number,
+  nextTenant?: () => string,
+): Promise<void> {
   await owner.query("begin");
   // There is no search index yet for this trigger to keep true.
   await owner.query("alter table trailbook_audit.entries disable trigger trailbook_backdated");
   await pipeline(
-    chunks(size),
+    chunks(size, nextTenant),
     owner.query(copyFrom(`copy trailbook_audit.entries (${COLUMNS.join(", ")}) from stdin`)),
   );
   await owner.query(

@@ -7,6 +7,7 @@ import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
 import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
 import type { Vault } from "../audit/integrity/vault";
 import { isCaptureOnly } from "../audit/shared/store-link";
+import { lockLogs } from "../audit/shared/sealer-lock";
 import { defaultAppRole, roleOf } from "./app-role";
 import { withConnection } from "./connect";
 import type { DataExtension } from "./extension";
@@ -51,7 +52,8 @@ async function sealerProblems(owner: Client, vault: Vault): Promise<string[]> {
   const problems: string[] = [];
   for (const id of await loggedOrganizations(owner, await vault.organizationIds())) {
     // The sealer's lock, so that the kept checkpoint cannot move ahead while the log is read.
-    await owner.query("begin; select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
+    await owner.query("begin");
+    await lockLogs(owner, [id]);
     const fault = await trustedTree(owner, vault, id).then(
       () => undefined,
       (error: unknown) => (error instanceof LogFault ? error.message : Promise.reject(error)),

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Sealer } from "../audit/integrity/sealer";
 import { Vault } from "../audit/integrity/vault";
-import { updateIndex } from "../audit/read/search-index/indexer";
+import { indexing } from "../audit/read/search-index/indexer";
 import { createPool } from "../db/connect";
 import { log } from "../log/log";
 import { repeat } from "./repeat";
@@ -20,7 +20,6 @@ const stop = new AbortController();
 parentPort?.once("message", () => stop.abort());
 
 const owner = createPool(ownerUrl, { max: 2 });
-const index = (): Promise<boolean> => updateIndex(owner, { stop: stop.signal });
 await Promise.all([
   applicationUrl && runStoreJobs({ storeUrl: ownerUrl, applicationUrl }, stop.signal),
   repeat(
@@ -28,6 +27,6 @@ await Promise.all([
     SEALING_PAUSE_MS,
     stop.signal,
   ),
-  repeat(index, INDEXING_PAUSE_MS, stop.signal),
+  repeat(indexing(owner, stop.signal), INDEXING_PAUSE_MS, stop.signal),
 ]);
 await owner.end();

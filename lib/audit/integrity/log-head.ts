@@ -36,20 +36,36 @@ const NO_LOG: LogRow = {
   last_check: null,
 };
 
+const LOG_COLUMNS = "epoch, size::float8, root, tag, checkpoint, checkpoint_size::float8, problem";
+
 export async function readLog(database: Queryable, organizationId: string): Promise<LogRow> {
   const { rows } = await database.query<LogRow>(
-    `select epoch, size::float8, root, tag, checkpoint, checkpoint_size::float8, signed_at, problem, last_check
-     from trailbook_audit.logs where organization_id = $1`,
+    `select ${LOG_COLUMNS}, signed_at, last_check from trailbook_audit.logs where organization_id = $1`,
     [organizationId],
   );
   return rows[0] ?? NO_LOG;
+}
+
+/** What the sealer needs of a log. */
+export type LogHead = Omit<LogRow, "signed_at" | "last_check">;
+
+export async function readLogHeads(
+  database: Queryable,
+  organizationIds: string[],
+): Promise<Map<string, LogHead>> {
+  const { rows } = await database.query<LogHead & { id: string }>(
+    `select organization_id as id, ${LOG_COLUMNS} from trailbook_audit.logs where organization_id = any($1)`,
+    [organizationIds],
+  );
+  const found = new Map(rows.map((row) => [row.id, row]));
+  return new Map(organizationIds.map((id) => [id, found.get(id) ?? NO_LOG]));
 }
 
 /** The tree that the database says it has, if a holder of this key made it. */
 export function authenticHead(
   signer: Signer,
   organizationId: string,
-  { epoch, size, root, tag }: LogRow,
+  { epoch, size, root, tag }: LogHead,
 ): Checkpoint | undefined {
   const head = { origin: signer.origin(organizationId, epoch), size, root: root ?? EMPTY_ROOT };
   const isNew = epoch === 1 && size === 0 && root === null;

@@ -1,48 +1,64 @@
 import type { Pool, PoolClient } from "pg";
-import { appendLeaves, storeHead } from "./append-leaves";
 import { inPoolTransaction } from "../shared/in-transaction";
-import { readLog } from "./log-head";
-import { dequeue, QUEUED_ORGANIZATIONS } from "./queue";
-import type { Checkpoint } from "./signed-note";
-import type { Signer } from "./signer";
-import { authenticTree, LogFault, trustedTree } from "./trusted-tree";
+import { bucketOf, lockFreeLogs, lockLogs } from "../shared/sealer-lock";
+import { appendLeaves, storeHeads } from "./append-leaves";
+import { HighWaterMark } from "./high-water-mark";
+import { publish } from "./publish";
+import { BATCH_SIZE, countQueued, dequeue, peekQueue, USE_INDEXES } from "./queue";
+import { epochOf } from "./signer";
+import {
+  authenticTree,
+  LogFault,
+  trustedTree,
+  trustedTrees,
+  type TrustedTree,
+} from "./trusted-tree";
 import type { Vault } from "./vault";
 
-const BATCH_SIZE = 5000;
+const LOGS_PER_BATCH = 500;
 const RETRY_FAULTY_MS = 30_000;
-const HIGH_WATER_INTERVAL_MS = 10_000;
-/** A sealer that is frozen or cut off would otherwise keep the lock, and stop every instance's sealing. */
+/** By then the system has written the checkpoints' files by itself, and flushing them is quick. */
+const JOURNAL_MS = 60_000;
+/** A sealer that is frozen or cut off would otherwise keep its locks, and stop those logs on every instance. */
 const MAX_SILENCE_MS = 60_000;
+const UNIQUE_VIOLATION = "23505";
 
-/** The next high-water mark, and a transaction id above those of all writers up to that time. */
-interface HighWaterCandidate {
-  at: Date;
-  transaction: string;
-}
-
-interface Survey {
-  oldestOpen: string;
-  /** The organizations that have entries waiting. */
-  queued: string[];
-  /** The logs to sign though nothing waits: all of them at first and under a new key. */
-  unsigned: string[];
-}
-
-interface Batch {
-  head: Checkpoint;
-  /** The kept checkpoint that the tree was checked against. */
-  keptNote?: string;
+interface Round {
+  /** How many entries each organization had waiting. */
+  queued: Map<string, number>;
+  highWaterMark?: Date;
+  /** The organizations that another sealer had. They come last, and are then waited for. */
+  busy: string[];
+  waits: boolean;
   hasMore: boolean;
+  errors: unknown[];
+}
+
+/** Neighbours share their locks, so that a batch leaves most locks to other sealers. */
+function inBatches(organizationIds: string[], queued: Map<string, number>): string[][] {
+  const sorted = organizationIds
+    .map((id) => ({ id, bucket: bucketOf(id), count: queued.get(id) ?? 0 }))
+    .sort((a, b) => a.bucket - b.bucket);
+  const batches: string[][] = [];
+  let entries = 0;
+  for (const { id, count } of sorted) {
+    const last = batches.at(-1);
+    const fits = last && last.length < LOGS_PER_BATCH && entries + count <= BATCH_SIZE;
+    if (fits) last.push(id);
+    else batches.push([id]);
+    entries = fits ? entries + count : count;
+  }
+  return batches;
 }
 
 /**
- * Adds committed entries to their organizations' trees, and signs them. It takes no lock that a
- * writer needs. Every step holds one advisory lock, so any number of sealers may run.
+ * Adds committed entries to their organizations' trees, and signs them, many logs at a time. It takes
+ * no lock that a writer needs. Each step locks only its own logs, so any number of sealers share the work.
  */
 export class Sealer {
   /** By organization: why it cannot be sealed, and since when. */
   readonly faults = new Map<string, { message: string; at: number }>();
-  private candidate?: HighWaterCandidate;
+  private readonly mark: HighWaterMark;
   private signedWith?: Buffer;
 
   /** `pool` is the owner's, since the application's role must not be able to touch the log. */
@@ -50,161 +66,149 @@ export class Sealer {
     private readonly pool: Pool,
     private readonly vault: Vault,
     private readonly maxSilenceMs = MAX_SILENCE_MS,
-  ) {}
+  ) {
+    this.mark = new HighWaterMark(pool, vault);
+  }
 
-  private locked<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
+  private step<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
     return inPoolTransaction(this.pool, async (client) => {
-      // The queue's statistics are always stale, and would have all of it read and sorted for each batch.
       await client.query(
-        `set local enable_seqscan = off; set local enable_bitmapscan = off; set local jit = off;
-         set local idle_in_transaction_session_timeout = ${this.maxSilenceMs};
-         select pg_advisory_xact_lock(hashtext('trailbook.sealer'))`,
+        `${USE_INDEXES}; set local idle_in_transaction_session_timeout = ${this.maxSilenceMs}`,
       );
       return work(client);
     });
   }
 
-  /** Whether neither the log nor the vault has moved since the batch, so that it needs no second check. */
-  private async isLatest(
+  private locked<Result>(
+    organizationIds: string[],
+    work: (client: PoolClient) => Promise<Result>,
+  ): Promise<Result> {
+    return this.step(async (client) => {
+      await lockLogs(client, organizationIds);
+      return work(client);
+    });
+  }
+
+  private async append(
     client: PoolClient,
-    signer: Signer,
-    organizationId: string,
-    { head, keptNote }: Batch,
-  ): Promise<boolean> {
-    const { tag } = await readLog(client, organizationId);
-    return (
-      !!tag?.equals(signer.tag(head)) && keptNote === (await this.vault.checkpoint(organizationId))
+    organizationIds: string[],
+    round: Round,
+    faults: Map<string, string>,
+  ): Promise<Map<string, TrustedTree>> {
+    const waiting = await peekQueue(client, organizationIds);
+    if (waiting.length === BATCH_SIZE) round.hasMore = true;
+    const ids = [...new Set(waiting.map(({ organizationId }) => organizationId))];
+    const trees = await trustedTrees(client, this.vault, ids, faults);
+    if (trees.size === 0) return trees;
+    const trusted = waiting.filter(({ organizationId }) => trees.has(organizationId));
+    const queued = await dequeue(client, trusted);
+    await appendLeaves(client, { queued, trees, highWaterMark: round.highWaterMark });
+    return storeHeads(client, await this.vault.signer(), trees);
+  }
+
+  private async seal(batch: string[], round: Round): Promise<void> {
+    const faults = new Map<string, string>();
+    let [own, appended] = [batch, new Map<string, TrustedTree>()];
+    if (batch.some((id) => round.queued.has(id))) {
+      appended = await this.step(async (client) => {
+        if (round.waits) await lockLogs(client, batch);
+        else own = await lockFreeLogs(client, batch);
+        return this.append(client, own, round, faults);
+      });
+    }
+    const organizationIds = own.filter((id) => !faults.has(id));
+    if (organizationIds.length > 0) {
+      await this.locked(organizationIds, (client) =>
+        publish(client, this.vault, { organizationIds, appended, faults }),
+      );
+    }
+    for (const id of own) this.faults.delete(id);
+    await this.noteFaults(faults);
+    const done = new Set(own);
+    round.busy.push(...batch.filter((id) => !done.has(id)));
+  }
+
+  private async noteFaults(faults: Map<string, string>): Promise<void> {
+    if (faults.size === 0) return;
+    for (const [id, message] of faults) this.faults.set(id, { message, at: Date.now() });
+    await this.locked([...faults.keys()], (client) =>
+      client.query(
+        `insert into trailbook_audit.logs (organization_id, problem) select * from unnest($1::text[], $2::text[])
+         on conflict (organization_id) do update set problem = excluded.problem`,
+        [[...faults.keys()], [...faults.values()]],
+      ),
     );
   }
 
-  // A step of its own, so that no signature exists of a tree whose commit could still fail.
-  private publish(organizationId: string, batch?: Batch): Promise<void> {
-    return this.locked(async (client) => {
-      const signer = await this.vault.signer();
-      const { head } =
-        batch && (await this.isLatest(client, signer, organizationId, batch))
-          ? batch
-          : await trustedTree(client, this.vault, organizationId);
-      const note = signer.signCheckpoint(head);
-      await this.vault.keepCheckpoint(organizationId, note);
-      await client.query(
-        `update trailbook_audit.logs set checkpoint = $2, checkpoint_size = $3, problem = null,
-           signed_at = case when checkpoint = $2 then signed_at else now() end
-         where organization_id = $1`,
-        [organizationId, note, head.size],
-      );
-    });
-  }
-
-  private appendBatch(organizationId: string, highWaterMark: Date | undefined): Promise<Batch> {
-    return this.locked(async (client) => {
-      const tree = await trustedTree(client, this.vault, organizationId);
-      const { ids, hasMore } = await dequeue(client, organizationId, BATCH_SIZE);
-      await appendLeaves(client, { organizationId, ids, tree, highWaterMark });
-      const head = await storeHead(client, tree.signer, organizationId, tree);
-      return { head, keptNote: tree.keptNote, hasMore };
-    });
-  }
-
-  /** Says whether more is waiting. */
-  private async seal(
-    organizationId: string,
-    isQueued: boolean,
-    highWaterMark: Date | undefined,
-  ): Promise<boolean> {
+  /** Halves a batch that fails, down to the log that is to blame, so that one cannot stop the others. */
+  private async sealApart(batch: string[], round: Round): Promise<void> {
     try {
-      const batch = isQueued ? await this.appendBatch(organizationId, highWaterMark) : undefined;
-      await this.publish(organizationId, batch);
-      this.faults.delete(organizationId);
-      return batch?.hasMore ?? false;
+      await this.seal(batch, round);
     } catch (error) {
-      // A leaf that is in the way is the database's fault too, and must not stop the other logs.
-      if (!(error instanceof LogFault) && (error as { code?: string }).code !== "23505")
-        throw error;
-      const message =
-        error instanceof LogFault
-          ? error.message
-          : "The log has leaves that were not sealed by us.";
-      this.faults.set(organizationId, { message, at: Date.now() });
-      await this.pool.query(
-        `insert into trailbook_audit.logs (organization_id, problem) values ($1, $2)
-         on conflict (organization_id) do update set problem = $2`,
-        [organizationId, message],
-      );
-      return false;
+      const [only = "", another] = batch;
+      if (another !== undefined) {
+        // No log is to blame if the database is away.
+        await this.pool.query("select");
+        await this.sealApart(batch.slice(0, batch.length >> 1), round);
+        await this.sealApart(batch.slice(batch.length >> 1), round);
+      } else if ((error as { code?: string }).code === UNIQUE_VIOLATION) {
+        await this.noteFaults(new Map([[only, "The log has leaves that were not sealed by us."]]));
+      } else round.errors.push(error);
     }
   }
 
-  private async survey(isNewKey: boolean): Promise<Survey | undefined> {
-    const { rows } = await this.pool.query<Survey>(
-      `select pg_snapshot_xmin(pg_current_snapshot())::text as "oldestOpen",
-         array(${QUEUED_ORGANIZATIONS}) as queued,
-         array(
-           select organization_id from trailbook_audit.logs where $1 or size <> checkpoint_size or problem is not null
-         ) as unsigned`,
-      [isNewKey],
+  /** The logs to look at though nothing waits. At first and under a new key, that is all of them. */
+  private async findUnsigned(isNewKey: boolean): Promise<string[]> {
+    const { rows } = await this.pool.query<{ id: string }>(
+      `select organization_id as id from trailbook_audit.logs
+       ${isNewKey ? "" : "where size <> checkpoint_size or problem is not null"}`,
     );
-    return rows[0];
-  }
-
-  private async candidateIfDue(
-    highWaterMark: Date | undefined,
-  ): Promise<HighWaterCandidate | undefined> {
-    if (highWaterMark && Math.abs(Date.now() - +highWaterMark) < HIGH_WATER_INTERVAL_MS)
-      return undefined;
-    // Until there is a log, a history may still be seeded or imported.
-    if (!highWaterMark && (await this.vault.organizationIds()).length === 0) return undefined;
-    // A snapshot's xmax would not do: it follows the last transaction that ended, not the last that began.
-    const { rows } = await this.pool.query<HighWaterCandidate>(
-      "select least(now(), trailbook_audit.delivered_until()) as at, pg_current_xact_id()::text as transaction where isfinite(least(now(), trailbook_audit.delivered_until()))",
-    );
-    return rows[0];
-  }
-
-  // Call this with the queue empty. Once every transaction that was open at the candidate's time has
-  // ended, no genuine entry from before that time can still arrive.
-  private async raiseHighWaterMark(oldestOpen: string): Promise<void> {
-    if (
-      !this.candidate ||
-      BigInt(oldestOpen) < BigInt(this.candidate.transaction) ||
-      this.faults.size > 0
-    )
-      return;
-    await this.vault.saveHighWaterMark(this.candidate.at);
-    this.candidate = undefined;
+    const kept = isNewKey ? await this.vault.organizationIds() : [];
+    // Another process may have mended a fault.
+    return [...new Set([...rows.map(({ id }) => id), ...kept, ...this.faults.keys()])];
   }
 
   /** Seals one batch of each organization, and says whether more may be waiting. */
   async round(stop?: AbortSignal): Promise<boolean> {
-    const backingOff = [...this.faults]
-      .filter(([, { at }]) => Date.now() - at < RETRY_FAULTY_MS)
-      .map(([id]) => id);
     const highWaterMark = await this.vault.highWaterMark();
-    this.candidate ??= await this.candidateIfDue(highWaterMark);
+    await this.mark.propose(highWaterMark);
     const { publicKey } = await this.vault.signer();
-    const isNewKey = !this.signedWith?.equals(publicKey);
-    const now = await this.survey(isNewKey);
-    if (!now) return false;
+    const { rows } = await this.pool.query<{ xmin: string }>(
+      "select pg_snapshot_xmin(pg_current_snapshot())::text as xmin",
+    );
+    const queued = await countQueued(this.pool);
+    const unsigned = await this.findUnsigned(!this.signedWith?.equals(publicKey));
+    const isDue = (id: string): boolean =>
+      Date.now() - (this.faults.get(id)?.at ?? 0) >= RETRY_FAULTY_MS;
 
-    const queued = new Set(now.queued);
-    const kept = isNewKey ? await this.vault.organizationIds() : [];
-    // Another process may have mended a fault.
-    const due = new Set([...queued, ...now.unsigned, ...kept, ...this.faults.keys()]);
-    const errors: unknown[] = [];
-    let hasMore = false;
-    for (const id of due) {
-      if (stop?.aborted) return true;
-      if (backingOff.includes(id)) continue;
-      try {
-        if (await this.seal(id, queued.has(id), highWaterMark)) hasMore = true;
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length > 0) throw errors[0];
+    const round: Round = {
+      queued,
+      highWaterMark,
+      busy: [],
+      waits: false,
+      hasMore: false,
+      errors: [],
+    };
+    const sealAll = async (ids: string[]): Promise<void> => {
+      for (const batch of inBatches(ids.filter(isDue), queued))
+        if (!stop?.aborted) await this.sealApart(batch, round);
+    };
+    await sealAll([...queued.keys()]);
+    // The mark may rise only when every log has been seen to, whoever sealed it.
+    round.waits = true;
+    await sealAll(round.busy.splice(0));
+    await sealAll(unsigned.filter((id) => !queued.has(id)));
+    if (stop?.aborted) return true;
+    if (round.errors.length > 0) throw round.errors[0];
     this.signedWith = publicKey;
-    if (!hasMore) await this.raiseHighWaterMark(now.oldestOpen);
-    return hasMore;
+    if (!round.hasMore && this.faults.size === 0) await this.mark.raise(rows[0]?.xmin ?? "0");
+    await this.settleJournal(Date.now() - JOURNAL_MS);
+    return round.hasMore;
+  }
+
+  /** Flushes the checkpoints' files that were written before `time`. */
+  settleJournal(time: number): Promise<void> {
+    return this.vault.settleJournal(time, (ids, work) => this.locked(ids, work));
   }
 
   /** Seals all that is waiting. */
@@ -221,7 +225,7 @@ export class Sealer {
     record: (client: PoolClient, abandoned: string) => Promise<unknown>,
   ): Promise<boolean> {
     this.faults.delete(organizationId);
-    return this.locked(async (client) => {
+    return this.locked([organizationId], async (client) => {
       const signer = await this.vault.signer();
       const tree = await authenticTree(client, signer, organizationId);
       const isBehind = await trustedTree(client, this.vault, organizationId).then(
@@ -230,21 +234,16 @@ export class Sealer {
       );
       if (!isBehind) return false;
       const abandoned = (await this.vault.checkpoint(organizationId)) ?? "";
-      // An origin ends in "/<epoch>", except in the first epoch.
-      const keptOrigin = signer.openCheckpoint(abandoned)?.origin ?? "";
-      const keptEpoch = Number(keptOrigin.slice(signer.origin(organizationId, 1).length + 1)) || 1;
-      await storeHead(client, signer, organizationId, {
-        ...tree,
-        epoch: Math.max(tree.epoch, keptEpoch) + 1,
-      });
+      const keptEpoch = epochOf(signer.openCheckpoint(abandoned)?.origin ?? "");
+      const epoch = Math.max(tree.epoch, keptEpoch) + 1;
+      const trees = new Map([[organizationId, { ...tree, epoch }]]);
       // What the backup had not sealed yet is old, but was not slipped in.
-      const restored = await authenticTree(client, signer, organizationId);
       for (let hasMore = true; hasMore;) {
-        const batch = await dequeue(client, organizationId, BATCH_SIZE);
-        await appendLeaves(client, { organizationId, ids: batch.ids, tree: restored });
-        hasMore = batch.hasMore;
+        const waiting = await peekQueue(client, [organizationId]);
+        await appendLeaves(client, { queued: await dequeue(client, waiting), trees });
+        hasMore = waiting.length === BATCH_SIZE;
       }
-      await storeHead(client, signer, organizationId, restored);
+      await storeHeads(client, signer, trees);
       await record(client, abandoned);
       return true;
     });

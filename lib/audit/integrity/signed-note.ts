@@ -41,12 +41,24 @@ export function isSignedBy(publicKey: Buffer, message: string, signature: Buffer
   return verify(null, Buffer.from(message), key, signature);
 }
 
+/** What a checkpoint's signature covers. */
+export function checkpointText({ origin, size, root }: Checkpoint): string {
+  return `${origin}\n${size}\n${root.toString("base64")}\n`;
+}
+
+/** Whether a note is of this checkpoint and names this key. Its signature is not checked. */
+export function isNoteOf(note: string, checkpoint: Checkpoint, publicKey: Buffer): boolean {
+  const start = `${checkpointText(checkpoint)}\n— ${checkpoint.origin} `;
+  const id = Buffer.from(note.slice(start.length), "base64").subarray(0, KEY_ID_BYTES);
+  return note.startsWith(start) && id.equals(keyId({ name: checkpoint.origin, publicKey }));
+}
+
 export function formatCheckpoint(
-  { origin, size, root }: Checkpoint,
+  checkpoint: Checkpoint,
   publicKey: Buffer,
   sign: (text: string) => Buffer,
 ): string {
-  const text = `${origin}\n${size}\n${root.toString("base64")}\n`;
+  const [{ origin }, text] = [checkpoint, checkpointText(checkpoint)];
   const signature = Buffer.concat([keyId({ name: origin, publicKey }), sign(text)]);
   return `${text}\n— ${origin} ${signature.toString("base64")}\n`;
 }

@@ -52,6 +52,11 @@ export function organizationOf(origin: string): string {
   return decodeURIComponent(origin.split("/")[2] ?? "");
 }
 
+/** An origin ends in "/<epoch>", except in the first epoch. */
+export function epochOf(origin: string): number {
+  return Number(origin.split("/")[3]) || 1;
+}
+
 /** What is signed other than a checkpoint. A note holds no NUL, so neither can pass for the other. */
 export function statementText(kind: string, facts: (string | number)[]): string {
   return ["trailbook-v1", kind, ...facts].join("\0");

@@ -44,7 +44,68 @@ function positionsFor([start, end]: LeafRange): number[] {
     : Array.from({ length: end - start }, (_, offset) => start + offset);
 }
 
-/** Reads hashes of one organization's tree. A missing row gives a wrong hash, which no check accepts. */
+function positionsOf(ranges: LeafRange[]): number[] {
+  return [...new Set(ranges.flatMap(completeRanges).flatMap(positionsFor))];
+}
+
+interface StoredLeaf {
+  position: number;
+  hash: Buffer;
+  nodes: Buffer | null;
+}
+
+/** Returns a function that gives a range's hash. A missing row gives a wrong one, which no check accepts. */
+function hashesFrom(rows: StoredLeaf[]): (range: LeafRange) => Buffer {
+  const byPosition = new Map(rows.map((row) => [row.position, row]));
+  const hashOfComplete = (range: LeafRange): Buffer => {
+    const [start, end] = range;
+    if (isStored(range)) {
+      const offset = (Math.log2(end - start) - FIRST_STORED_LEVEL) * HASH_BYTES;
+      return (
+        byPosition.get(end - 1)?.nodes?.subarray(offset, offset + HASH_BYTES) ??
+        Buffer.alloc(HASH_BYTES)
+      );
+    }
+    const subtree = new Frontier();
+    for (const position of positionsFor(range))
+      subtree.append(byPosition.get(position)?.hash ?? Buffer.alloc(HASH_BYTES));
+    return subtree.root();
+  };
+  const known = new Map<string, Buffer>();
+  return (range) => {
+    const hash =
+      known.get(range.join()) ?? rootOfSubtrees(completeRanges(range).map(hashOfComplete));
+    known.set(range.join(), hash);
+    return hash;
+  };
+}
+
+/** The right edges of many organizations' trees, given their sizes, from one query. */
+export async function readFrontiers(
+  database: Queryable,
+  sizes: [organizationId: string, size: number][],
+): Promise<Frontier[]> {
+  const wanted = sizes.map(([, size]) => positionsOf([[0, size]]));
+  const { rows } = await database.query<StoredLeaf & { tree: number }>(
+    `select tree, leaves.position::float8, hash, nodes
+     from unnest($1::int[], $2::text[], $3::bigint[]) wanted (tree, organization_id, position)
+     join trailbook_audit.leaves
+       on leaves.organization_id = wanted.organization_id collate "C" and leaves.position = wanted.position`,
+    [
+      `{${wanted.flatMap((positions, tree) => positions.map(() => tree)).join()}}`,
+      wanted.flatMap((positions, tree) => positions.map(() => sizes[tree]?.[0])),
+      `{${wanted.flat().join()}}`,
+    ],
+  );
+  const leaves = sizes.map((): StoredLeaf[] => []);
+  for (const row of rows) leaves[row.tree]?.push(row);
+  return sizes.map(
+    ([, size], tree) =>
+      new Frontier(size, completeRanges([0, size]).map(hashesFrom(leaves[tree] ?? []))),
+  );
+}
+
+/** Reads hashes of one organization's tree. */
 export class StoredTree {
   constructor(
     private readonly database: Queryable,
@@ -53,37 +114,11 @@ export class StoredTree {
 
   /** Loads what the ranges need in one query, and returns a function that gives the hash of each. */
   private async load(ranges: LeafRange[]): Promise<(range: LeafRange) => Buffer> {
-    const positions = [...new Set(ranges.flatMap(completeRanges).flatMap(positionsFor))];
-    const { rows } = await this.database.query<{
-      position: string;
-      hash: Buffer;
-      nodes: Buffer | null;
-    }>(
-      "select position, hash, nodes from trailbook_audit.leaves where organization_id = $1 and position = any($2)",
-      [this.organizationId, positions],
+    const { rows } = await this.database.query<StoredLeaf>(
+      "select position::float8, hash, nodes from trailbook_audit.leaves where organization_id = $1 and position = any($2)",
+      [this.organizationId, positionsOf(ranges)],
     );
-    const byPosition = new Map(rows.map((row) => [Number(row.position), row]));
-    const hashOfComplete = (range: LeafRange): Buffer => {
-      const [start, end] = range;
-      if (isStored(range)) {
-        const offset = (Math.log2(end - start) - FIRST_STORED_LEVEL) * HASH_BYTES;
-        return (
-          byPosition.get(end - 1)?.nodes?.subarray(offset, offset + HASH_BYTES) ??
-          Buffer.alloc(HASH_BYTES)
-        );
-      }
-      const subtree = new Frontier();
-      for (const position of positionsFor(range))
-        subtree.append(byPosition.get(position)?.hash ?? Buffer.alloc(HASH_BYTES));
-      return subtree.root();
-    };
-    const known = new Map<string, Buffer>();
-    return (range) => {
-      const hash =
-        known.get(range.join()) ?? rootOfSubtrees(completeRanges(range).map(hashOfComplete));
-      known.set(range.join(), hash);
-      return hash;
-    };
+    return hashesFrom(rows);
   }
 
   async frontier(size: number): Promise<Frontier> {

@@ -1,10 +1,10 @@
 import type { Frontier } from "./frontier";
-import { authenticHead, readLog } from "./log-head";
+import { authenticHead, readLog, readLogHeads } from "./log-head";
 import { verifyConsistency } from "./merkle";
-import type { Checkpoint } from "./signed-note";
+import { checkpointText, type Checkpoint } from "./signed-note";
 import type { Signer } from "./signer";
 import type { Queryable } from "../shared/queryable";
-import { StoredTree } from "./stored-tree";
+import { readFrontiers, StoredTree } from "./stored-tree";
 import type { Vault } from "./vault";
 
 /** The log in the database is not the one that was signed, so nothing may be added to it. */
@@ -16,6 +16,8 @@ export interface TrustedTree {
   epoch: number;
   head: Checkpoint;
   frontier: Frontier;
+  /** The kept checkpoint that it was checked against. */
+  keptNote?: string;
 }
 
 /** The log as the database has it, once its hashes are shown to be those that this key last vouched for. */
@@ -38,11 +40,11 @@ export async function trustedTree(
   database: Queryable,
   vault: Vault,
   organizationId: string,
-): Promise<TrustedTree & { signer: Signer; keptNote?: string }> {
+): Promise<TrustedTree> {
   const signer = await vault.signer();
   const authentic = await authenticTree(database, signer, organizationId);
   const note = await vault.checkpoint(organizationId);
-  const tree = { ...authentic, signer, keptNote: note };
+  const tree = { ...authentic, keptNote: note };
   if (note === undefined) return tree;
 
   const { head, epoch } = tree;
@@ -64,4 +66,45 @@ export async function trustedTree(
   if (proof && !verifyConsistency(kept, head, proof))
     throw new LogFault("The log does not continue the one that was last signed.");
   return tree;
+}
+
+/** The trusted trees of many logs, from two queries. Those that have none are left out, and put in `faults`. */
+export async function trustedTrees(
+  database: Queryable,
+  vault: Vault,
+  organizationIds: string[],
+  faults: Map<string, string>,
+): Promise<Map<string, TrustedTree>> {
+  const trees = new Map<string, TrustedTree>();
+  if (organizationIds.length === 0) return trees;
+  const signer = await vault.signer();
+  const logs = [...(await readLogHeads(database, organizationIds))].map(([id, log]) => ({
+    id,
+    log,
+    head: authenticHead(signer, id, log),
+  }));
+  const frontiers = await readFrontiers(
+    database,
+    logs.map(({ id, head }) => [id, head?.size ?? 0]),
+  );
+  for (const [index, { id, log, head }] of logs.entries()) {
+    const [frontier, keptNote] = [frontiers[index], await vault.checkpoint(id)];
+    // Nearly always the kept checkpoint is of this very head, and so needs no proof or signature check.
+    const isKept =
+      head &&
+      (keptNote === undefined ||
+        (keptNote === log.checkpoint && keptNote.startsWith(checkpointText(head))));
+    try {
+      trees.set(
+        id,
+        isKept && frontier?.root().equals(head.root)
+          ? { epoch: log.epoch, head, frontier, keptNote }
+          : await trustedTree(database, vault, id),
+      );
+    } catch (error) {
+      if (!(error instanceof LogFault)) throw error;
+      faults.set(id, error.message);
+    }
+  }
+  return trees;
 }

@@ -173,7 +173,7 @@ export async function verifyLog(
   const signer = await vault.signer();
   // Read before the snapshot is taken, so that they cannot be ahead of it.
   const highWaterMark = await vault.highWaterMark();
-  const keptNote = await vault.checkpoint(organizationId);
+  const keptNote = await vault.steadyCheckpoint(organizationId);
 
   async function verify(client: PoolClient): Promise<Verdict> {
     await client.query(

@@ -3,13 +3,12 @@ import { inPoolTransaction } from "../../shared/in-transaction";
 import { sql, type Sql } from "../../shared/sql";
 import type { Filter } from "../filter/filter";
 import type { Reader } from "../filter/reader";
-import { EVERY_TENANT, isInOrganizations, type Scope } from "../filter/scope";
+import { EVERY_TENANT, type Scope } from "../filter/scope";
 import { findSources, NO_SOURCES, type Sources } from "../filter/source";
 import { NO_LOOKUPS, whereClause, type Alias } from "../filter/where";
 import { findAliases } from "../past-state/find-aliases";
-import { chooseParts, FEW_ORGANIZATIONS } from "./choose-parts";
+import { chooseParts } from "./choose-parts";
 import { findRows } from "./find-rows";
-import { narrowTenants } from "./narrow-tenants";
 import { Selection, TIME_LIMIT_MS } from "./selection";
 
 function emailsIn({ actor = [], not_actor: unwanted = [] }: Filter): string[] {
@@ -70,15 +69,11 @@ export async function openSelection(
       })
     : NO_SOURCES;
   const aliases = await aliasesOf(client, filter, organizationIds, sources);
-  const open = (parts: string[], only?: Sql): Selection =>
-    new Selection(client, scope, filter, parts, { userIds, sources, aliases }, deadline, only);
-  const selection = open(organizationIds);
-  const tenants = await narrowTenants(selection);
-  if (!tenants) return selection;
-  if (tenants.length <= FEW_ORGANIZATIONS) return open(tenants);
   // The planner takes every word for rare, and would match all entries and sort them instead of stopping early.
-  if (filter.q) await client.query("select trailbook_audit.set_local('enable_sort', 'off')");
-  return open(organizationIds, isInOrganizations(tenants));
+  if (filter.q && organizationIds.includes(EVERY_TENANT))
+    await client.query("select trailbook_audit.set_local('enable_sort', 'off')");
+  const lookups = { userIds, sources, aliases };
+  return new Selection(client, scope, filter, organizationIds, lookups, deadline);
 }
 
 export async function withSelection<Result>(

@@ -1,4 +1,4 @@
-import { isInOrganizations } from "../filter/scope";
+import { EVERY_TENANT, isInOrganizations } from "../filter/scope";
 import type { Bitmap } from "../search-index/bitmap";
 import { instant, type Segment, type Span } from "../search-index/segment";
 import { routedTo } from "../../shared/citus";
@@ -47,6 +47,6 @@ export function entriesWithIds(organizationId: string, ids: string[]): Sql {
   return sql`(
     select * from trailbook_audit.entries
     where (id = any(${ids.slice(0, half)}::uuid[]) or id = any(${ids.slice(half)}::uuid[]))
-      and ${routedTo(organizationId)} offset 0
+      and ${organizationId === EVERY_TENANT ? sql`true` : routedTo(organizationId)} offset 0
   ) entries`;
 }

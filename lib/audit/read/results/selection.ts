@@ -5,11 +5,12 @@ import { evaluate } from "../search-index/evaluate";
 import type { Expression } from "../search-index/expression";
 import { instant, SEGMENT_COLUMNS, type Segment, type Span } from "../search-index/segment";
 import { SegmentReader } from "../search-index/segment-reader";
+import { allSealedUntil, SHARED } from "../search-index/shared-segments";
 import { toExpression } from "../search-index/to-expression";
 import type { Filter } from "../filter/filter";
 import { QueryError } from "../../shared/query-error";
 import { EVERY_TENANT, type Scope } from "../filter/scope";
-import { all, sql, verbatim, type Sql } from "../../shared/sql";
+import { sql, verbatim, type Sql } from "../../shared/sql";
 import { timeOfId } from "../../shared/time-of-id";
 import type { TimeRange } from "./ranges";
 import { timeRange } from "../filter/time-range";
@@ -29,16 +30,14 @@ export class Selection {
     private readonly client: ClientBase,
     readonly scope: Scope,
     readonly filter: Filter,
-    /** May be just `EVERY_TENANT`, which no segment covers. */
+    /** May be just `EVERY_TENANT`, which the shared segments cover. */
     readonly organizationIds: string[],
     private readonly lookups: Lookups,
     private readonly deadline: number,
-    /** Spares the work of matching other entries, which cannot match. */
-    only?: Sql,
   ) {
     // Computed once, because a span such as `last=7d` moves with the clock.
     const times = timeRange(filter);
-    this.where = all([only, whereClause(scope, filter, lookups, times)]);
+    this.where = whereClause(scope, filter, lookups, times);
     this.period = {
       from: Number(times.first ?? -Infinity),
       until: Number(times.last ?? Infinity) + 1,
@@ -72,7 +71,9 @@ export class Selection {
 
   /** Newest first, leaving out the segments in which nothing matches. */
   async rangesOf(organizationId: string): Promise<TimeRange[]> {
-    if (organizationId === EVERY_TENANT) return [this.wholeOf(organizationId)];
+    // The shared segments are no tenant's own, and cannot tell the organization that a slice narrows.
+    if (organizationId === SHARED || (organizationId === EVERY_TENANT && this.scope.slices))
+      return [this.wholeOf(organizationId)];
     const ranges = this.ranges.get(organizationId) ?? (await this.findRanges(organizationId));
     this.ranges.set(organizationId, ranges);
     return ranges;
@@ -80,14 +81,18 @@ export class Selection {
 
   private async findRanges(organizationId: string): Promise<TimeRange[]> {
     const { from, until } = this.period;
+    const isShared = organizationId === EVERY_TENANT;
     // A segment that reaches past the oldest entry in the sealer's queue may lack that entry.
+    const sealedUntil = isShared
+      ? sql`${instant(await allSealedUntil(this.client))}`
+      : sql`coalesce((
+          select ${verbatim(timeOfId("id"))} from trailbook_audit.unsealed
+          where organization_id = ${organizationId} order by id limit 1
+        ), 'infinity')`;
     const segments = await this.select<Segment>(
       sql`select ${verbatim(SEGMENT_COLUMNS)} from trailbook_audit.segments
-          where organization_id = ${organizationId} and ends_at > ${instant(from)} and starts_at < ${instant(until)}
-            and ends_at <= coalesce((
-              select ${verbatim(timeOfId("id"))} from trailbook_audit.unsealed
-              where organization_id = ${organizationId} order by id limit 1
-            ), 'infinity')
+          where organization_id = ${isShared ? SHARED : organizationId} and ends_at > ${instant(from)} and starts_at < ${instant(until)}
+            and ends_at <= ${sealedUntil}
           order by ends_at desc`,
     );
     const bounds = await this.index.ordinalsAt(

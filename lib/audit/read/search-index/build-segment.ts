@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import type { PoolClient } from "pg";
+import { lockAllLogs, lockLogs } from "../../shared/sealer-lock";
 import { instant, type Span } from "./segment";
 import { SegmentBuilder, type TermRow } from "./segment-builder";
+import { inSpan, SHARED } from "./shared-segments";
 import { INDEXED_COLUMNS, type IndexedRow } from "./terms";
 
 const FETCH_SIZE = 1000;
 const ROWS_PER_INSERT = 500;
-const IN_SPAN = "organization_id = $1 and created_at >= $2 and created_at < $3";
 
 interface Reading {
   builder: SegmentBuilder;
@@ -19,7 +20,7 @@ async function readEntries(client: PoolClient, span: Span, fullSize: number): Pr
   await client.query(
     `declare indexed no scroll cursor for
      select round(date_part('epoch', created_at) * 1000) as time, xmin::text as version, ${INDEXED_COLUMNS.join(", ")}
-     from trailbook_audit.entries where ${IN_SPAN} order by created_at, id`,
+     from trailbook_audit.entries where ${inSpan(span.organizationId)} order by created_at, id`,
     [span.organizationId, instant(span.from), instant(span.until)],
   );
   const reading = { builder: new SegmentBuilder(fullSize), until: span.until, versions: 0n };
@@ -83,15 +84,17 @@ async function lockIfUnchanged(
   span: Span,
   { builder, versions }: Reading,
 ): Promise<boolean> {
-  // The sealer takes the second lock too, for moments at a time. Anyone else may hold it for long.
-  await client.query("select pg_advisory_xact_lock(hashtext('trailbook.sealer'))");
+  // The sealer holds the first lock for moments at a time. Others may hold the second for long.
+  await (span.organizationId === SHARED
+    ? lockAllLogs(client)
+    : lockLogs(client, [span.organizationId]));
   const { rowCount: isFree } = await client.query(
     "select where pg_try_advisory_xact_lock(hashtext('trailbook.segments'), hashtext($1))",
     [span.organizationId],
   );
   if (!isFree) return false;
   const { rowCount } = await client.query(
-    `select from trailbook_audit.entries where ${IN_SPAN}
+    `select from trailbook_audit.entries where ${inSpan(span.organizationId)}
      having count(*) = $4 and coalesce(sum(xmin::text::bigint), 0) = $5`,
     [span.organizationId, instant(span.from), instant(span.until), builder.size, String(versions)],
   );

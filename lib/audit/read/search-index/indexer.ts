@@ -1,16 +1,13 @@
 import type { Pool, PoolClient } from "pg";
 import { inPoolTransaction } from "../../shared/in-transaction";
 import { buildSegment } from "./build-segment";
+import { findGaps, type GapLimits } from "./find-gaps";
 import { instant, SEGMENT_COLUMNS, type Segment, type Span } from "./segment";
+import { inSpan, SHARED } from "./shared-segments";
 
-export interface IndexerLimits {
+export interface IndexerLimits extends GapLimits {
   /** The entries of a full segment. */
   fullSize: number;
-  /** New entries are indexed once there are this many, or once one of them has waited `waitMs`. */
-  smallSize: number;
-  waitMs: number;
-  /** The newest entries are left alone, as others of their time are still committing. */
-  settleMs: number;
 }
 
 const LIMITS: IndexerLimits = { fullSize: 262_144, smallSize: 256, waitMs: 30_000, settleMs: 2000 };
@@ -20,40 +17,19 @@ const MERGE_FACTOR = 15;
 /** How long an organization is left alone when its entries are changing, or another indexer has it. */
 const RETRY_MS = 30_000;
 
-/** The times that no segment covers and that are due for one. */
-async function findGaps(
-  pool: Pool,
-  { smallSize, waitMs, settleMs }: IndexerLimits,
-): Promise<Span[]> {
-  const { rows } = await pool.query<Span>(
-    `with between_segments as (
-       select organization_id, starts_at as ends_at,
-         lag(ends_at, 1, '-infinity') over (partition by organization_id order by ends_at) as starts_at
-       from trailbook_audit.segments
-     ), after_segments as materialized (
-       select organization_id,
-         least(
-           date_trunc('milliseconds', now()) - $3 * interval '1 ms', trailbook_audit.sealed_until(organization_id)
-         ) as ends_at,
-         (select coalesce(max(ends_at), '-infinity') from trailbook_audit.segments where organization_id = logs.organization_id) as starts_at
-       from trailbook_audit.logs
-     )
-     select organization_id as "organizationId",
-       round(date_part('epoch', starts_at) * 1000) as from, round(date_part('epoch', ends_at) * 1000) as until
-     from (
-       select * from between_segments where starts_at < ends_at
-       union all
-       select * from after_segments gap where (
-         select count(*) = $1 or min(created_at) < now() - $2 * interval '1 ms' from (
-           select created_at from trailbook_audit.entries
-           where organization_id = gap.organization_id and created_at >= starts_at and created_at < ends_at
-           order by created_at limit $1
-         ) waiting
-       )
-     ) gaps`,
-    [smallSize, waitMs, settleMs],
+/** A log is looked at until this long after it was signed, by when its last entries are due. */
+const ACTIVE_MS = 2 * LIMITS.waitMs;
+/** A segment can be lost without a new entry, for instance to a `reindex` that was killed. */
+const LOOK_AT_ALL_MS = 3_600_000;
+
+/** Ends a long gap somewhat after its first segment will, since Citus fetches all that a cursor selects. */
+async function shorten(client: PoolClient, gap: Span, fullSize: number): Promise<Span> {
+  if (gap.organizationId !== SHARED) return gap;
+  const { rows } = await client.query<{ created_at: Date }>(
+    `select created_at from trailbook_audit.entries where ${inSpan(SHARED)} order by created_at offset $4 limit 1`,
+    [SHARED, instant(gap.from), instant(gap.until), 2 * fullSize],
   );
-  return rows;
+  return rows[0] ? { ...gap, until: Number(rows[0].created_at) + 1 } : gap;
 }
 
 /** Where the gap's segment starts: at the gap, or earlier, to take in small segments. Undefined if the gap is gone. */
@@ -70,7 +46,7 @@ async function chooseStart(
   if ((earlier[0]?.until ?? -Infinity) !== gap.from) return undefined;
   const { rows } = await client.query<{ count: number }>(
     `select count(*)::int from (
-       select from trailbook_audit.entries where organization_id = $1 and created_at >= $2 and created_at < $3
+       select from trailbook_audit.entries where ${inSpan(gap.organizationId)}
        order by created_at limit $4
      ) waiting`,
     [gap.organizationId, instant(gap.from), instant(gap.until), fullSize],
@@ -93,8 +69,14 @@ export async function updateIndex(
   {
     stop,
     onProgress,
+    signedSince,
     ...given
-  }: Partial<IndexerLimits> & { stop?: AbortSignal; onProgress?(indexed: number): void } = {},
+  }: Partial<IndexerLimits> & {
+    stop?: AbortSignal;
+    onProgress?(indexed: number): void;
+    /** Leaves out the logs that have been idle since this time. */
+    signedSince?: number;
+  } = {},
 ): Promise<boolean> {
   const limits = { ...LIMITS, ...given };
   const fill = async (client: PoolClient, gap: Span): Promise<number | undefined> => {
@@ -103,11 +85,13 @@ export async function updateIndex(
       [gap.organizationId],
     );
     const from = isFree ? await chooseStart(client, gap, limits) : undefined;
-    return from === undefined ? undefined : buildSegment(client, { ...gap, from }, limits.fullSize);
+    if (from === undefined) return undefined;
+    const span = await shorten(client, { ...gap, from }, limits.fullSize);
+    return buildSegment(client, span, limits.fullSize);
   };
   const retryAt = new Map<string, number>();
   for (let indexed = 0; ;) {
-    const gaps = await findGaps(pool, limits);
+    const gaps = await findGaps(pool, limits, signedSince);
     const due = gaps.filter(
       ({ organizationId }) => (retryAt.get(organizationId) ?? 0) < Date.now(),
     );
@@ -126,12 +110,23 @@ export async function updateIndex(
   }
 }
 
+/** Returns the job that a server repeats. Sealing signs each log that changes, so it skips the others. */
+export function indexing(pool: Pool, stop?: AbortSignal): () => Promise<void> {
+  let [signedSince, lookedAtAll] = [-Infinity, -Infinity];
+  return async function index() {
+    const { rows } = await pool.query<{ now: Date }>("select now()");
+    const now = Number(rows[0]?.now);
+    if (Math.abs(now - lookedAtAll) > LOOK_AT_ALL_MS) [signedSince, lookedAtAll] = [-Infinity, now];
+    if (!(await updateIndex(pool, { stop, signedSince }))) signedSince = now - ACTIVE_MS;
+  };
+}
+
 export async function rebuildIndex(
   pool: Pool,
   organizationIds: string[],
   onProgress?: (indexed: number) => void,
 ): Promise<boolean> {
-  for (const id of organizationIds) {
+  for (const id of [...organizationIds, SHARED]) {
     await inPoolTransaction(pool, async (client) => {
       await client.query(
         "select pg_advisory_xact_lock(hashtext('trailbook.indexer'), hashtext($1))",

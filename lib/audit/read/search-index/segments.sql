@@ -10,6 +10,10 @@ begin
   delete from trailbook_audit.segments
   where organization_id = organization and ends_at > earliest
     and exists (select from unnest(moments) moment where moment >= starts_at and moment < ends_at);
+  -- The segments that all tenants share have these entries too; see shared-segments.ts.
+  if organization <> '*all tenants*' then
+    perform trailbook_audit.drop_segments('*all tenants*', moments);
+  end if;
 end $$;
 
 -- The time of the oldest entry that waits for the sealer, as its id tells. A segment that reaches
