@@ -7,6 +7,7 @@ import { openThrowaway } from "../lib/db/embedded/open-throwaway";
 import { addKey, EXPORTER } from "./data/accounts";
 import { openTrail } from "./data/open-trail";
 import { MEDIUM } from "./data/tenants";
+import { benchErasure } from "./erasure";
 import { benchExports } from "./exports";
 import type { Result } from "./measure";
 import { benchReads } from "./reads";
@@ -16,7 +17,16 @@ import { benchSqlWrites } from "./sql-writes";
 import { benchStorage } from "./storage";
 import { benchTenants } from "./tenants";
 
-const PARTS = ["capture", "writes", "store", "reads", "exports", "storage", "tenants"] as const;
+const PARTS = [
+  "capture",
+  "writes",
+  "store",
+  "reads",
+  "exports",
+  "storage",
+  "tenants",
+  "erasure",
+] as const;
 const SMALLEST = 10_000;
 const LARGEST = 100_000_000;
 const LARGEST_BASELINE = 100_000;
@@ -155,6 +165,12 @@ try {
     const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
     closeLater({ close: () => rm(folder, { recursive: true }) });
     results.tenants = await benchTenants(folder, Math.min(size, LARGEST_OF_TENANTS), closeLater);
+    await closeAll();
+  }
+  if (only.includes("erasure")) {
+    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
+    closeLater({ close: () => rm(folder, { recursive: true }) });
+    results.erasure = await benchErasure(closeLater(await openThrowaway()).ownerUrl, folder, size);
     await closeAll();
   }
   if (only.some((part) => ["reads", "exports", "storage"].includes(part)))

@@ -51,7 +51,7 @@ async function makeTrail(
   await prepareDatabase({ ownerUrl, secret: "benchmark", extensions: EXTENSIONS });
   let made = 0;
   await withConnection(ownerUrl, (client) =>
-    copyHistory(client, size, () => `tenant ${made++ % tenants}`),
+    copyHistory(client, size, () => ({ organization_id: `tenant ${made++ % tenants}` })),
   );
   await owner.query(
     `begin; set local session_replication_role = replica;

@@ -45,11 +45,11 @@ function cell(value: unknown): string {
   return value instanceof Date ? value.toISOString() : JSON.stringify(value);
 }
 
-function* chunks(size: number, nextTenant?: () => string): Generator<string> {
+function* chunks(size: number, nextColumns?: () => Partial<EntryRow>): Generator<string> {
   const report = progress("Making entries");
   let [chunk, made] = ["", 0];
   for (const row of history(size, Date.now())) {
-    if (nextTenant) row.organization_id = nextTenant();
+    Object.assign(row, nextColumns?.());
     chunk += `${COLUMNS.map((column) => cell(row[column])).join("\t")}\n`;
     if (++made % 500 > 0 && made < size) continue;
     yield chunk;
@@ -62,18 +62,18 @@ function* chunks(size: number, nextTenant?: () => string): Generator<string> {
 export async function copyHistory(
   owner: Client,
   size: number,
-  nextTenant?: () => string,
+  nextColumns?: () => Partial<EntryRow>,
 ): Promise<void> {
   await owner.query("begin");
   // There is no search index yet for this trigger to keep true.
   await owner.query("alter table trailbook_audit.entries disable trigger trailbook_backdated");
   await pipeline(
-    chunks(size, nextTenant),
+    chunks(size, nextColumns),
     owner.query(copyFrom(`copy trailbook_audit.entries (${COLUMNS.join(", ")}) from stdin`)),
   );
   await owner.query(
     `insert into trailbook_audit.unsealed (organization_id, id)
-     select organization_id, id from trailbook_audit.entries order by 1, 2;
+     select organization_id, id from trailbook_audit.entries order by 1, 2 on conflict do nothing;
      alter table trailbook_audit.entries enable trigger trailbook_backdated;
      commit`,
   );

@@ -110,9 +110,9 @@ export async function cleanUpFor(
   const reachesTenants = viewer.isOperator && viewer.roles.some(readsWholeTrail);
   if (asked !== viewer.actor.organizationId && !reachesTenants)
     throw new Refusal(`No organization "${asked}" is yours. Leave out organization_id.`, 404);
-  const { pool, vault } = runtime();
+  const { pool, cleanupPool, vault } = runtime();
   const run = (id: string): Promise<Cleanup> =>
-    actIn(viewer, id, () => cleanUp(pool, vault, options));
+    actIn(viewer, id, () => cleanUp(cleanupPool, vault, options));
   if (asked !== "all") return run(asked);
 
   let deleted = 0;

@@ -15,12 +15,12 @@ export function cleanupCommand(program: Command): void {
     .option("--org <id>", "one organization, by id or name (default: all)")
     .action(({ dryRun = false, org }: { dryRun?: boolean; org?: string }, command: Command) =>
       withApplication(settingsOf(command), async ({ sealer }) => {
-        const { pool, vault } = runtime();
+        const { cleanupPool, vault } = runtime();
         // Only sealed entries can be purged, and a receipt should not wait for the next start.
         await sealer.drain();
         for (const { id, label } of await chooseOrganizations(org)) {
           const { deleted, retained_from } = await withActor({ actor: operatorActor(id) }, () =>
-            cleanUp(pool, vault, { dryRun, onProgress: progress(label) }),
+            cleanUp(cleanupPool, vault, { dryRun, onProgress: progress(label) }),
           );
           const purged = `${dryRun ? "would delete" : "deleted"} ${countOf(deleted, "entry", "entries")} from before ${retained_from}`;
           console.log(`${label}: ${retained_from ? purged : "keeps its entries forever"}`);

@@ -82,6 +82,7 @@ export function withApplication<Result>(
     for (const warning of warnings) console.error(`Warning: ${warning}`);
     const disconnect = openRuntime({
       url: appUrl,
+      ownerUrl,
       replicaUrl: settings.TRAILBOOK_REPLICA_DATABASE_URL,
       storeUrls: applicationAppUrl
         ? { storeUrl: ownerUrl, applicationUrl, applicationAppUrl }

@@ -16,6 +16,7 @@ export interface SubjectOptions {
   record?: string;
   source?: Source;
   org?: string;
+  scan?: boolean;
 }
 
 export const EVERY_LOG = "all";
@@ -23,7 +24,7 @@ export const EVERY_LOG = "all";
 /** Whom the flags name, and which of the chosen logs to erase them in. */
 export async function findSubject(
   owner: Pool,
-  { actor, record, source, org }: SubjectOptions,
+  { actor, record, source, org, scan }: SubjectOptions,
   chosen: string[],
 ): Promise<{ profile: Profile; logs: string[] }> {
   const [, type, id = actor] = /^([^:]+):(.+)$/s.exec(record ?? "") ?? [];
@@ -44,10 +45,10 @@ export async function findSubject(
     organizationIds: [...new Set([...logs, ...home])],
   });
 
-  let person: Person = { type, id, source };
+  let person: Person = { type, id, source, scan };
   let logs = chosen;
   if (actor?.includes("@")) {
-    const found = await findByEmail(actor, search(chosen));
+    const found = await findByEmail(actor, search(chosen), scan);
     const [first, ...others] = found.keys();
     if (!first)
       throw new OperatorError(`Nobody in the trail has the email ${actor}. Give their id instead.`);
@@ -55,7 +56,7 @@ export async function findSubject(
       throw new OperatorError(
         `Several users have had that email: ${[first, ...others].join(", ")}. Give one id at a time.`,
       );
-    person = { id: first, source, email: actor };
+    person = { id: first, source, email: actor, scan };
     if (!org && !isKnownEverywhere(person, tables))
       logs = chosen.filter((log) => found.get(first)?.has(log));
   } else if (!org && chosen.length > 1 && !isKnownEverywhere(person, tables)) {

@@ -169,6 +169,7 @@ export function eraseCommand(program: Command): void {
     )
     .option("--spare <entries...>", "leave an entry, or with ID:PLACE one place in it", parseChoice)
     .option("--reason <text>", "kept in the erasure's entry, so leave their name out of it")
+    .option("--scan", "read every entry, instead of trusting the search index; slow")
     .option("--dry-run", "only list each entry that would be changed or left, and why")
     .action((options: EraseOptions, command: Command) =>
       withApplication(settingsOf(command), (application) => eraseEverywhere(options, application)),

@@ -2,6 +2,7 @@
 
 import { escapeIdentifier, type ClientBase } from "pg";
 import { inCaptureTransaction } from "../audit/capture/capture-transaction";
+import { INDEX_TRIGGERS } from "../audit/capture/restore-functions";
 import { OperatorError } from "../operator-error";
 
 /** A table comes after those that it refers to. */
@@ -46,7 +47,8 @@ async function distributeTables(owner: ClientBase, tables: string[]): Promise<vo
   // Citus leaves the copied rows on the coordinator, where no purge or erasure would reach them.
   for (const table of tables)
     await owner.query("select truncate_local_data_after_distributing_table($1)", [table]);
-  for (const { definition } of triggers) await owner.query(definition);
+  for (const { name, definition } of triggers)
+    if (!INDEX_TRIGGERS.some(([, unwanted]) => unwanted === name)) await owner.query(definition);
 }
 
 /** Distributes the tables that are not yet, with their rows, all or none. Writes to them wait meanwhile. */

@@ -18,6 +18,8 @@ export interface Runtime extends ReadPools {
   replica?: Replica;
   /** Set if the trail is kept apart from the application's database. */
   store?: Store;
+  /** The owner's, and only for cleanup: the application's role may not amend the search index. */
+  cleanupPool: Pool;
   /** Encrypts the session cookies. */
   secret: string;
   vault: Vault;
@@ -44,6 +46,7 @@ export interface Connections {
   url: string;
   replicaUrl?: string;
   storeUrls?: StoreUrls;
+  ownerUrl?: string;
   poolSize?: number;
   statementSeconds?: number;
   /** A request never lifts its statement timeout, as `verify` does, so a long silence is an outage. */
@@ -89,6 +92,7 @@ export function openRuntime({
   const replica = replicaUrl
     ? new Replica(replicaUrl, pool, openReadPools(replicaUrl, options))
     : undefined;
+  const cleanupPool = createPool(connections.ownerUrl ?? connections.url, { max: options.max });
   shared.trailbookRuntime = {
     db: createDb(pool, extensions),
     pool,
@@ -96,12 +100,20 @@ export function openRuntime({
     exportPool,
     replica,
     store,
+    cleanupPool,
     secret,
     vault: new Vault(vaultFolder),
     options: { extensions, streamRanges },
   };
   return async () => {
-    await Promise.all([pool.end(), feedPool.end(), exportPool.end(), replica?.end(), store?.end()]);
+    await Promise.all([
+      pool.end(),
+      feedPool.end(),
+      exportPool.end(),
+      replica?.end(),
+      store?.end(),
+      cleanupPool.end(),
+    ]);
   };
 }
 

@@ -7,6 +7,7 @@ import { forgetExpiredSessions } from "../access/sessions";
 import { ownerFault } from "../access/stream-owner";
 import { shrinkQueue } from "../audit/integrity/shrink-queue";
 import { applicationOf } from "../audit/shared/store-link";
+import { forgetAmendedSegments } from "../audit/read/search-index/index-cache";
 import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
@@ -20,6 +21,8 @@ import { watchingCapture } from "./watch-capture";
 const RESTART_MS = 5000;
 const REVIVE_MS = 1000;
 const STREAMS_MS = 1000;
+/** How long an erased word can stay in this server's memory. */
+const FORGET_MS = 2000;
 const CLEANUP_MS = 10 * 60_000;
 /** Short enough that a table that was busy gets more tries within a minute. */
 const CAPTURE_CHECK_MS = 20_000;
@@ -54,7 +57,9 @@ export async function runJobs(
     stop,
   });
   const deliverStreams = (): Promise<void> => streams.dispatch();
+  const forgetErased = (): Promise<void> => forgetAmendedSegments(pool);
   await Promise.all([
+    repeat(forgetErased, FORGET_MS, stop),
     repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),

@@ -25,7 +25,7 @@ export function sealing(sealer: Sealer, stop: AbortSignal): () => Promise<void> 
 
 /** Cleans up if a day has passed since any instance last finished doing so. The first day starts now. */
 export async function cleanUpIfDue(owner: Pool, stop: AbortSignal): Promise<void> {
-  const { pool, vault } = runtime();
+  const { pool, cleanupPool, vault } = runtime();
   await owner.query(
     "insert into trailbook_audit.jobs values ('cleanup', now()) on conflict do nothing",
   );
@@ -43,7 +43,7 @@ export async function cleanUpIfDue(owner: Pool, stop: AbortSignal): Promise<void
     const errors: unknown[] = [];
     for (const organizationId of await organizationsWithRetention(pool)) {
       await withActor({ actor: scheduler(organizationId) }, () =>
-        cleanUp(pool, vault, { dryRun: false, stop }),
+        cleanUp(cleanupPool, vault, { dryRun: false, stop }),
       ).catch((error: unknown) => errors.push(error));
     }
     // One organization's failure must not keep the others' entries past their time.

@@ -49,6 +49,8 @@ const CALLABLE = [
   "purge_entries",
   "retention_days",
   "retained_from",
+  "amends_index",
+  "holds_of",
   "is_held",
   "is_receipt",
   "sealed_until",

@@ -2,14 +2,15 @@
 
 import { createHash } from "node:crypto";
 import type { ClientBase } from "pg";
+import { hasCitus } from "../shared/citus";
 import { isCaptureOnly } from "../shared/store-link";
 import { installFunctions, sourceFor } from "./install-functions";
 import { recordCaptureEvent } from "./capture-events";
 
-const STATEMENT_START = /^(?=(?:create|drop|alter|grant|revoke) )/m;
+const STATEMENT_START = /^(?=(?:create|do|drop|alter|grant|revoke) )/m;
 
-/** They keep the search index right. */
-const INDEX_TRIGGERS = [
+/** They keep the search index right after an edit by hand. A distributed trail has none. */
+export const INDEX_TRIGGERS = [
   ["trailbook_audit.entries", "trailbook_backdated"],
   ["trailbook_audit.entries", "trailbook_amended"],
   ["trailbook_audit.entries", "trailbook_purged"],
@@ -61,12 +62,21 @@ async function findFunctionFaults(owner: ClientBase): Promise<string[]> {
   return faults;
 }
 
+async function isDistributed(owner: ClientBase): Promise<boolean> {
+  if (!(await hasCitus(owner))) return false;
+  const { rowCount } = await owner.query(
+    "select from pg_dist_partition where logicalrelid = 'trailbook_audit.entries'::regclass",
+  );
+  return rowCount === 1;
+}
+
 async function findTriggerFaults(owner: ClientBase): Promise<string[]> {
   const { rows } = await owner.query<{ name: string; isEnabled: boolean }>(
     `select tgname as name, tgenabled in ('O', 'A') as "isEnabled" from pg_trigger where tgrelid = any($1::regclass[])`,
     [TRAIL_TRIGGERS.map(([table]) => table)],
   );
-  const wanted = [...TRAIL_TRIGGERS, ...((await isCaptureOnly(owner)) ? [] : INDEX_TRIGGERS)];
+  const isUnwatched = (await isCaptureOnly(owner)) || (await isDistributed(owner));
+  const wanted = [...TRAIL_TRIGGERS, ...(isUnwatched ? [] : INDEX_TRIGGERS)];
   return wanted.flatMap(([table, name]) => {
     const found = rows.find((row) => row.name === name);
     return found?.isEnabled

@@ -4,7 +4,7 @@
 import { randomBytes } from "node:crypto";
 import type { PoolClient } from "pg";
 import { erasureChecker } from "../integrity/check-erasures";
-import { fill, findParts, type ValueLocation } from "../integrity/erasable";
+import { fill, findParts, type StoredEntry, type ValueLocation } from "../integrity/erasable";
 import {
   commit,
   isBlank,
@@ -17,8 +17,10 @@ import {
 import { erasuresOf, Tally } from "../integrity/receipts";
 import { toSealed, type Sealed, type SealedRow } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
+import { IndexAmendment } from "../read/search-index/index-amendment";
 import { carryActor } from "../shared/as-actor";
-import { sql, type Sql } from "../shared/sql";
+import { routedTo } from "../shared/citus";
+import { sql, verbatim, type Sql } from "../shared/sql";
 
 const BATCH_SIZE = 1000;
 
@@ -60,25 +62,54 @@ export async function beginErasure(client: PoolClient): Promise<ReceiptDraft> {
   const { rows } = await client.query<{ entry: ReceiptDraft }>(
     "select to_jsonb(trailbook_audit.trail_entry('audit_log', 'erased')) as entry",
   );
-  await client.query("set local trailbook.amending = on");
+  await client.query("select trailbook_audit.set_local('trailbook.amending', 'on')");
   return rows[0]?.entry as ReceiptDraft;
 }
 
-async function amend(client: PoolClient, organizationId: string, amended: object[]): Promise<void> {
+interface Blanked {
+  entry: StoredEntry;
+  erased: ErasedParts;
+  salts: Record<string, string>;
+}
+
+const TEXT_COLUMNS = [
+  "user_name",
+  "user_email",
+  "impersonator_name",
+  "ip",
+  "user_agent",
+  "country",
+  "region",
+  "city",
+  "resource_name",
+  "reason",
+];
+const JSON_COLUMNS = ["details", "changes", "parents"];
+const COLUMNS = [...TEXT_COLUMNS, ...JSON_COLUMNS];
+
+const asJson = (value: unknown): string | null => (value === null ? null : JSON.stringify(value));
+
+async function amend(
+  client: PoolClient,
+  organizationId: string,
+  amended: Blanked[],
+): Promise<void> {
+  const ids = amended.map(({ entry }) => entry.id);
+  const lists = [
+    ...TEXT_COLUMNS.map((name) => sql`${amended.map(({ entry }) => entry[name])}::text[]`),
+    ...JSON_COLUMNS.map((name) => sql`${amended.map(({ entry }) => asJson(entry[name]))}::jsonb[]`),
+  ].reduce((all, next) => sql`${all}, ${next}`);
   await client.query(
-    `with amended as (
-       select (jsonb_populate_record(null::trailbook_audit.entries, entry)).*, salts, erased
-       from jsonb_to_recordset($2) given (entry jsonb, salts jsonb, erased jsonb)
-     ), blanked as (
-       update trailbook_audit.entries set
-         (user_name, user_email, impersonator_name, ip, user_agent, country, region, city, resource_name, reason, details, changes, parents) =
-         (amended.user_name, amended.user_email, amended.impersonator_name, amended.ip, amended.user_agent, amended.country,
-          amended.region, amended.city, amended.resource_name, amended.reason, amended.details, amended.changes, amended.parents)
-       from amended where entries.organization_id = $1 and entries.id = amended.id
-     )
-     update trailbook_audit.leaves set seed = null, salts = amended.salts, erased = amended.erased
-     from amended where leaves.organization_id = $1 and entry_id = amended.id`,
-    [organizationId, JSON.stringify(amended)],
+    sql`update trailbook_audit.entries set ${verbatim(COLUMNS.map((name) => `${name} = given.${name}`).join(", "))}
+        from unnest(${ids}::uuid[], ${lists}) given (id, ${verbatim(COLUMNS.join(", "))})
+        where ${routedTo(organizationId)} and entries.id = given.id`.toQuery(),
+  );
+  await client.query(
+    sql`update trailbook_audit.leaves set seed = null, salts = given.salts, erased = given.erased
+        from unnest(
+          ${ids}::uuid[], ${amended.map(({ salts }) => asJson(salts))}::jsonb[], ${amended.map(({ erased }) => asJson(erased))}::jsonb[]
+        ) given (id, salts, erased)
+        where ${routedTo(organizationId)} and entry_id = given.id`.toQuery(),
   );
 }
 
@@ -91,7 +122,7 @@ function blank(
   { entry, parts }: Found,
   chosen: Set<ValueLocation>,
   by: string,
-): { entry: object; erased: ErasedParts; salts: Record<string, string> } {
+): Blanked {
   const erased: ErasedParts = { ...leaf.erased };
   const salts = saltsOf(entry, leaf);
   for (const [part, locations] of parts) {
@@ -126,6 +157,7 @@ export async function blankValues<Facts>(
     return !restsOnReceipt || isAccountedFor(leaf);
   }
 
+  const index = dryRun ? undefined : await IndexAmendment.begin(client, organizationId);
   await client.query(sql`declare candidates no scroll cursor for ${candidates}`.toQuery());
   const tally = new Tally();
   let [held, altered, scanned] = [0, 0, 0];
@@ -134,7 +166,7 @@ export async function blankValues<Facts>(
       `fetch ${BATCH_SIZE} from candidates`,
     );
     if (rows.length === 0) break;
-    const amended: object[] = [];
+    const amended: Blanked[] = [];
     for (const { facts, ...row } of rows) {
       const leaf = toSealed(row);
       if (!leaf.entry) continue;
@@ -152,6 +184,7 @@ export async function blankValues<Facts>(
         const blanked = blank(leaf, found, new Set(chosen), receipt.id);
         tally.add(leaf, erasuresOf(blanked.erased).get(receipt.id));
         amended.push(blanked);
+        await index?.note(leaf.entry, blanked.entry);
       }
     }
     if (!dryRun && amended.length > 0) await amend(client, organizationId, amended);
@@ -159,6 +192,7 @@ export async function blankValues<Facts>(
     onProgress?.(scanned);
   }
 
+  await index?.apply();
   if (!dryRun && tally.count > 0) {
     await client.query(
       `select trailbook_audit.append_entry(jsonb_populate_record(null::trailbook_audit.entries, $1::jsonb || jsonb_build_object(

@@ -3,6 +3,7 @@ import type { StoredEntry } from "../integrity/erasable";
 import { isBlank, isGone } from "../integrity/leaf";
 import { SEALED_COLUMNS, withLeaves } from "../integrity/sealed-rows";
 import type { Vault } from "../integrity/vault";
+import { entriesWithIds } from "../read/results/ranges";
 import { actorsOrganization } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { sql } from "../shared/sql";
@@ -16,6 +17,7 @@ import { readProfile, type Profile } from "./erasure/profile";
 import { findRivals } from "./erasure/rivals";
 import { readTables } from "./erasure/tables";
 import { spellingsOf } from "./erasure/texts";
+import { heldCondition, IS_RECEIPT } from "./kept";
 
 /** An entry that the operator adds or spares. With no place, it means all that matches in it. */
 export interface Choice {
@@ -66,13 +68,15 @@ export async function erase(
           organizationIds: [log],
         });
 
+  const texts = [...claimsIn(profile, log).values()].flatMap(({ text }) => spellingsOf(text));
+  const ids = profile.logs.has(log) ? [profile.id] : [];
+  const found = await findCandidates(pool, log, { ids, texts, scan: profile.scan });
+  const candidates = [...found, ...add.map(({ entryId }) => entryId)];
+  if (candidates.length === 0) return { erased: 0, held: 0, altered: 0 };
+
   return inPoolTransaction(pool, async (client) => {
     const receipt = await beginErasure(client);
-    const texts = [...claimsIn(profile, log).values()].flatMap(({ text }) => spellingsOf(text));
-    const ids = profile.logs.has(log) ? [profile.id] : [];
-    const found = await findCandidates(client, log, { ids, texts });
-    const candidates = [...found, ...add.map(({ entryId }) => entryId)];
-    if (candidates.length === 0) return { erased: 0, held: 0, altered: 0 };
+    const isHeld = await heldCondition(client, log);
     const limit = await chooseSource(client, log, profile);
     const rivals = await findRivals(profile, log, readEntries(client, log, found), limit);
     const judge = judgeFor(profile, log, rivals, limit);
@@ -106,11 +110,8 @@ export async function erase(
         ...(spared.size > 0 && { spared: [...spared] }),
       }),
       candidates: sql`
-        select ${SEALED_COLUMNS}, json_build_object(
-          'isHeld', trailbook_audit.is_held(entries.*), 'isReceipt', trailbook_audit.is_receipt(entries.*)
-        ) as facts
-        from trailbook_audit.entries ${withLeaves(log)}
-        where organization_id = ${log} and id = any(${candidates}) order by position`,
+        select ${SEALED_COLUMNS}, json_build_object('isHeld', ${isHeld}, 'isReceipt', ${IS_RECEIPT}) as facts
+        from ${entriesWithIds(log, candidates)} ${withLeaves(log)} order by position`,
       choose(parted, leaf, { isReceipt }) {
         const { entry } = parted;
         const { id, created_at } = entry;

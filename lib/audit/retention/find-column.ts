@@ -43,14 +43,18 @@ async function readRenamings(owner: ClientBase, tables: string[]): Promise<Renam
   const { rows: owners } = await applicationOf(owner).query<{ role: string }>(
     "select session_user::text as role",
   );
+  // Read apart, as Citus could not join them to the entries.
+  const organizations = await owner.query<{ id: string }>("select id from trailbook.organizations");
+  const logs = await owner.query<{ id: string }>(
+    "select organization_id as id from trailbook_audit.logs",
+  );
   const { rows } = await owner.query<Renaming>(
     `select distinct details -> 'renamed' as renamed, details ->> 'from' as from, details ->> 'to' as to
-     from (select id from trailbook.organizations union select organization_id from trailbook_audit.logs) known
-     join trailbook_audit.entries on organization_id = known.id collate "C" and resource_id = any($1)
-     where module = 'security.trail' and resource_type = 'table' and action = 'schema_changed'
-       and database_role in (session_user, $2) and details ? 'renamed'
+     from trailbook_audit.entries
+     where organization_id = any($3) and resource_id = any($1) and module = 'security.trail' and resource_type = 'table'
+       and action = 'schema_changed' and database_role in (session_user, $2) and details ? 'renamed'
      order by 3 desc`,
-    [tables.map(plain), owners[0]?.role],
+    [tables.map(plain), owners[0]?.role, [...organizations.rows, ...logs.rows].map(({ id }) => id)],
   );
   return rows;
 }

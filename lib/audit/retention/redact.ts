@@ -7,8 +7,10 @@ import type { Vault } from "../integrity/vault";
 import { actorsOrganization } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { sql, verbatim, type Sql } from "../shared/sql";
+import { applicationOf } from "../shared/store-link";
 import { beginErasure, blankValues, type Erasure, type Found } from "./blank-values";
 import type { TrailColumn } from "./find-column";
+import { heldCondition } from "./kept";
 
 export interface Redaction extends Erasure {
   /** Entries with the column's values that are not sealed yet, and so were left. */
@@ -33,23 +35,40 @@ interface Facts {
 
 const escapeField = (name: string): string => name.replace(/[\\.]/g, "\\$&");
 
+type LiveNames = { ids: string[]; names: string[] };
+
 /** A row may never have changed in this column, and then only the table can tell that it gave the name. */
-function liveValues({ live, names, keys }: TrailColumn, organizationId: string): Sql {
-  if (!live || keys.length > 0) return sql``;
+async function readLiveNames(
+  owner: Pool,
+  { live, names, keys }: TrailColumn,
+  organizationId: string,
+): Promise<LiveNames> {
+  if (!live || keys.length > 0) return { ids: [], names: [] };
   const cell = (name = ""): Sql => verbatim(`live.${escapeIdentifier(name)}`);
   const key = live.key
     .map((name) => sql`jsonb_build_object(${name}::text, ${cell(name)})`)
     .reduce((all, next) => sql`${all} || ${next}`);
   const value = sql`${cell(names[0]?.name)}::text`;
   const tenant = live.organization ? sql`${live.organization}` : cell(live.tenant);
-  return sql`
-    union select trailbook_audit.record_id(${JSON.stringify({ key: live.key, key_salt: live.key_salt })}, ${key}), left(shown.name, 500) collate "default"
-    from ${verbatim(live.table)} live, unnest(array[${value}, trailbook_audit.without_secrets(${value})]) shown (name)
-    where ${tenant}::text = ${organizationId}`;
+  const { rows } = await (live.attached ? applicationOf(owner) : owner).query<{
+    id: string;
+    name: string;
+  }>(
+    sql`select distinct trailbook_audit.record_id(${JSON.stringify({ key: live.key, key_salt: live.key_salt })}, ${key}) as id,
+          left(shown.name, 500) collate "default" as name
+        from ${verbatim(live.table)} live, unnest(array[${value}, trailbook_audit.without_secrets(${value})]) shown (name)
+        where ${tenant}::text = ${organizationId} and shown.name is not null`.toQuery(),
+  );
+  return { ids: rows.map(({ id }) => id), names: rows.map(({ name }) => name) };
 }
 
 /** The entries that hold a value of the column, as a change or as the name of the record that had it. */
-function candidates(column: TrailColumn, organizationId: string): Sql {
+function candidates(
+  column: TrailColumn,
+  organizationId: string,
+  live: LiveNames,
+  isHeld: Sql,
+): Sql {
   const { module, types, names, keys } = column;
   const spans = JSON.stringify(names.map((each) => ({ ...each, name: escapeField(each.name) })));
   return sql`
@@ -68,7 +87,7 @@ function candidates(column: TrailColumn, organizationId: string): Sql {
         and parent ->> 'resource_type' = resource_type and parent ->> 'resource_name' = resource_name
     ), known (record_id, name) as (
       select resource_id collate "C", left(change ->> side, 500) from changed, unnest('{old_value,new_value}'::text[]) side
-      ${liveValues(column, organizationId)}
+      union select * from unnest(${live.ids}::text[], ${live.names}::text[])
       union select old_id, known.name from known join rekeyed on new_id = record_id and rekeyed.name = known.name
     ), mentioned (id, record_id, name) as (
       select id, mention.* from trailbook_audit.entries, lateral (
@@ -89,7 +108,7 @@ function candidates(column: TrailColumn, organizationId: string): Sql {
       ) found group by id
     )
     select ${SEALED_COLUMNS}, json_build_object(
-      'isHeld', trailbook_audit.is_held(entries.*), 'fields', fields, 'names', names
+      'isHeld', ${isHeld}, 'fields', fields, 'names', names
     ) as facts
     from hits join trailbook_audit.entries on organization_id = ${organizationId} and id = entry left ${withLeaves(organizationId)}
     order by position`;
@@ -129,7 +148,7 @@ function chooseValues({ entry, parts }: Found, facts: Facts, keys: string[]): Va
  * Takes a column's values out of the sealed entries of the actor's organization, and leaves all other
  * values. It is one transaction with the entry that accounts for it. `pool` is the owner's.
  */
-export function redact(
+export async function redact(
   pool: Pool,
   vault: Vault,
   { column, ...options }: RedactOptions,
@@ -138,10 +157,11 @@ export function redact(
   const [present, ...former] = column.names.map(({ name }) =>
     [name, ...column.keys].map(escapeField).join("."),
   );
+  const live = await readLiveNames(pool, column, organizationId);
   return inPoolTransaction(pool, async (client) => {
     const receipt = await beginErasure(client);
     // The planner takes each list for a long one, and would spend longer compiling than running.
-    await client.query("set local jit = off");
+    await client.query("select trailbook_audit.set_local('jit', 'off')");
     let [unsealed, withIds] = [0, 0];
     const erasure = await blankValues<Facts>(client, vault, {
       ...options,
@@ -151,7 +171,12 @@ export function redact(
         column: present,
         ...(former.length > 0 && { former_names: former }),
       }),
-      candidates: candidates(column, organizationId),
+      candidates: candidates(
+        column,
+        organizationId,
+        live,
+        await heldCondition(client, organizationId),
+      ),
       choose(found, leaf, facts) {
         const chosen = chooseValues(found, facts, column.keys);
         const isReference = (change: Change): boolean =>

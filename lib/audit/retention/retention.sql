@@ -107,47 +107,73 @@ language sql security definer set search_path = pg_catalog, pg_temp as $$
   select trailbook_audit.remove_hold(trailbook_audit.trail_entry_for_all('legal_hold', 'lifted'), '', $1, $2)
 $$;
 
+-- Earlier versions of the two tests below took a whole entry.
+drop function if exists trailbook_audit.is_held(trailbook_audit.entries), trailbook_audit.is_receipt(trailbook_audit.entries);
+
+-- The holds that cover an organization. They are read apart, as a Citus worker has entries but no holds.
+create or replace function trailbook_audit.holds_of(organization text) returns jsonb
+language plpgsql stable as $$
+begin
+  return (
+    select coalesce(jsonb_agg(jsonb_build_object('id', id, 'kind', kind, 'subject_id', subject_id)), '[]')
+    from trailbook_audit.holds where organization_id in (organization, '')
+  );
+end $$;
+
 -- A hold also keeps the entry that placed it.
-create or replace function trailbook_audit.is_held(entry trailbook_audit.entries) returns boolean
-language sql stable
-return exists (
-  select from trailbook_audit.holds hold
-  where hold.organization_id in ((entry).organization_id, '') and (hold.id::text = (entry).resource_id or case hold.kind
-    when 'actor' then hold.subject_id in ((entry).user_id, (entry).impersonator_id)
-    when 'record' then hold.subject_id = (entry).resource_id
-      or (entry).parents @> jsonb_build_array(jsonb_build_object('resource_id', hold.subject_id))
-    else true
-  end)
-);
+create or replace function trailbook_audit.is_held(holds jsonb, resource_id text, parents jsonb, user_id text, impersonator_id text)
+returns boolean
+language sql immutable as $$
+  select exists (
+    select from jsonb_to_recordset(holds) hold (id text, kind text, subject_id text)
+    where hold.id = resource_id or case hold.kind
+      when 'actor' then hold.subject_id in (user_id, impersonator_id)
+      when 'record' then hold.subject_id = resource_id
+        or parents @> jsonb_build_array(jsonb_build_object('resource_id', hold.subject_id))
+      else true
+    end
+  )
+$$;
 
 -- The entries that account for purges and erasures must stay for as long as the log is to verify.
-create or replace function trailbook_audit.is_receipt(entry trailbook_audit.entries) returns boolean
-language sql immutable
-return (entry).resource_type = 'audit_log' and (entry).operation is null
-  and (entry).action in ('purged', 'erased') and (entry).actor_type <> 'external';
+create or replace function trailbook_audit.is_receipt(resource_type text, action text, operation text, actor_type text)
+returns boolean
+language sql immutable as $$
+  select resource_type = 'audit_log' and operation is null and action in ('purged', 'erased') and actor_type <> 'external'
+$$;
 
 -- Deletes sealed entries that the policy no longer keeps, all or none, and records the receipt.
 create or replace function trailbook_audit.purge_entries(ids uuid[], receipt jsonb) returns void
-language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
+language plpgsql security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_custom_plan as $$
 declare
   entry trailbook_audit.entries := trailbook_audit.trail_entry('audit_log', 'purged');
+  organization text := entry.organization_id;
+  receipt_id uuid := entry.id;
+  cutoff timestamptz := trailbook_audit.retained_from(organization);
+  holds jsonb := trailbook_audit.holds_of(organization);
+  moments timestamptz[];
   purged integer;
 begin
-  perform set_config('trailbook.amending', 'on', true);
+  perform trailbook_audit.set_local('trailbook.amending', 'on');
+  -- Only the ids are given in a form that an index can use, or the planner might walk the organization's rows.
   with deleted as (
-    delete from trailbook_audit.entries old
-    where organization_id = entry.organization_id and id = any (ids)
-      and created_at < (select trailbook_audit.retained_from(entry.organization_id))
-      and not trailbook_audit.is_held(old.*) and not trailbook_audit.is_receipt(old.*)
-    returning id
+    delete from trailbook_audit.entries
+    where organization_id = organization collate "POSIX" and id = any (ids) and (created_at < cutoff) is true
+      and not trailbook_audit.is_held(holds, resource_id, parents, user_id, impersonator_id)
+      and not trailbook_audit.is_receipt(resource_type, action, operation, actor_type)
+    returning created_at
   )
-  update trailbook_audit.leaves set purged_by = entry.id, seed = null, salts = null
-  where organization_id = entry.organization_id and entry_id in (select id from deleted);
+  select array_agg(created_at) into moments from deleted;
+  perform trailbook_audit.set_local('trailbook.amending', 'off');
+  update trailbook_audit.leaves set purged_by = receipt_id, seed = null, salts = null
+  where organization_id = organization collate "POSIX" and entry_id = any (ids);
   get diagnostics purged = row_count;
-  perform set_config('trailbook.amending', 'off', true);
-  if purged = 0 or purged <> cardinality(ids) then
+  if moments is null or cardinality(moments) <> cardinality(ids) or purged <> cardinality(ids) then
     raise exception 'The retention period or a legal hold keeps some of these entries, or they are not sealed.'
       using errcode = 'insufficient_privilege';
+  end if;
+  if not trailbook_audit.amends_index() then
+    perform trailbook_audit.drop_segments(organization, moments);
   end if;
   entry.resource_name := 'Audit log';
   entry.details := coalesce(entry.details, '{}') || receipt;

@@ -49,7 +49,13 @@ export async function createTestDatabase() {
     return url;
   });
   const vaultFolder = await mkdtemp(path.join(tmpdir(), "trailbook-vault-"));
-  const closeRuntime = openRuntime({ url: appUrl, secret: TEST_SECRET, vaultFolder, extensions });
+  const closeRuntime = openRuntime({
+    url: appUrl,
+    ownerUrl,
+    secret: TEST_SECRET,
+    vaultFolder,
+    extensions,
+  });
   const owner = createPool(ownerUrl);
   afterAll(() => Promise.all([closeRuntime(), owner.end(), rm(vaultFolder, { recursive: true })]));
   return { ownerUrl, appUrl, owner, ownerDb: createDb(owner) };

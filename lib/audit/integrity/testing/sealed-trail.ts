@@ -25,7 +25,7 @@ export const daysAgo = (days) => new Date(Date.now() - days * 86_400_000);
 export async function createSealedTrail() {
   const trail = await createTrail();
   const { owner, ownerDb } = trail;
-  const { pool, vault } = runtime();
+  const { pool, cleanupPool, vault } = runtime();
 
   /** A statement by a superuser who gets past the append-only trigger. */
   const tamper = (text, values) =>
@@ -45,7 +45,16 @@ export async function createSealedTrail() {
   }
 
   beforeEach(async () => {
-    const tables = ["entries", "unsealed", "leaves", "logs", "retention", "holds", "jobs"];
+    const tables = [
+      "entries",
+      "unsealed",
+      "leaves",
+      "logs",
+      "retention",
+      "holds",
+      "jobs",
+      "segments",
+    ];
     await tamper(tables.map((table) => `delete from ${table}`).join(";"));
     for (const name of await readdir(vault.folder))
       await rm(path.join(vault.folder, name), { recursive: true });
@@ -72,7 +81,7 @@ export async function createSealedTrail() {
       entries: async (query = "") => (await trail.list(`limit=1000&${query}`, id)).entries,
       verify: (given) => verifyLog(pool, vault, { organizationId: id, given }),
       findings: async (given) => (await org.verify(given)).findings.named,
-      cleanUp: (options) => as(() => cleanUp(pool, vault, { dryRun: false, ...options })),
+      cleanUp: (options) => as(() => cleanUp(cleanupPool, vault, { dryRun: false, ...options })),
       erase: (subject, dryRun = false) => as(() => erase(owner, vault, { subject, dryRun })),
       /** A period that was announced long enough ago to be in force. */
       keepFor: (days) => as(() => setRetention(owner, days), { at: daysAgo(8) }),

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { ClientBase, QueryResultRow } from "pg";
-import { countOrdinals, rangeBitmap, type Bitmap } from "../search-index/bitmap";
+import { countOrdinals } from "../search-index/bitmap";
 import { evaluate } from "../search-index/evaluate";
 import type { Expression } from "../search-index/expression";
 import { instant, SEGMENT_COLUMNS, type Segment, type Span } from "../search-index/segment";
@@ -101,11 +101,14 @@ export class Selection {
         { segment, time: until },
       ]),
     );
-    const inRange = segments.map((segment, index): [Segment, Bitmap] => [
-      segment,
-      rangeBitmap(segment.size, bounds[2 * index] ?? 0, bounds[2 * index + 1] ?? 0),
-    ]);
-    const hits = await evaluate(this.index, this.expressionOf(organizationId), new Map(inRange));
+    const inRange = await this.index.present(
+      segments.map((segment, index) => ({
+        segment,
+        start: bounds[2 * index] ?? 0,
+        end: bounds[2 * index + 1] ?? 0,
+      })),
+    );
+    const hits = await evaluate(this.index, this.expressionOf(organizationId), inRange);
 
     const ranges: TimeRange[] = [];
     let edge = until;

@@ -60,6 +60,15 @@ export function* ordinalsOf(bits: Bitmap, isDescending = false): Generator<numbe
   }
 }
 
+/** Many times quicker than `ordinalsOf` where all are wanted. */
+export function allOrdinalsOf(bits: Bitmap): Uint32Array {
+  const ordinals = new Uint32Array(countOrdinals(bits));
+  for (let word = 0, at = 0; word < bits.length; word++)
+    for (let rest = (bits[word] ?? 0) | 0; rest !== 0; rest &= rest - 1)
+      ordinals[at++] = word * 32 + 31 - Math.clz32(rest & -rest);
+  return ordinals;
+}
+
 /** Takes the next `count` items, and leaves the iterator open. */
 export function takeFrom<Item>(items: Iterator<Item>, count: number): Item[] {
   const taken: Item[] = [];

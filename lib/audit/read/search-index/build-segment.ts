@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { PoolClient } from "pg";
 import { lockAllLogs, lockLogs } from "../../shared/sealer-lock";
 import { instant, type Span } from "./segment";
-import { SegmentBuilder, type TermRow } from "./segment-builder";
+import { packTerms, SegmentBuilder, type TermRow } from "./segment-builder";
 import { inSpan, SHARED } from "./shared-segments";
 import { INDEXED_COLUMNS, type IndexedRow } from "./terms";
 
@@ -37,11 +37,11 @@ async function readEntries(client: PoolClient, span: Span, fullSize: number): Pr
   }
 }
 
-function* inBatches<Item>(items: Iterable<Item>): Generator<Item[]> {
+export function* inBatches<Item>(items: Iterable<Item>, size = ROWS_PER_INSERT): Generator<Item[]> {
   let batch: Item[] = [];
   for (const item of items) {
     batch.push(item);
-    if (batch.length < ROWS_PER_INSERT) continue;
+    if (batch.length < size) continue;
     yield batch;
     batch = [];
   }
@@ -59,7 +59,15 @@ async function storeRows(
       [...key, parts.map(([name]) => name), parts.map(([, data]) => data)],
     );
   }
-  for (const rows of inBatches<TermRow>(builder.termRows())) {
+  await storeTermRows(client, key, packTerms(builder.terms(), builder.size));
+}
+
+export async function storeTermRows(
+  client: PoolClient,
+  key: [string, string],
+  termRows: Iterable<TermRow>,
+): Promise<void> {
+  for (const rows of inBatches(termRows)) {
     // No stored term holds a tab.
     await client.query(
       `insert into trailbook_audit.segment_terms
@@ -76,8 +84,8 @@ async function storeRows(
 }
 
 /**
- * Blocks anything that drops segments until the commit, and says whether the entries are unchanged
- * since they were read. Whatever changes them later will see the segment, and drop it.
+ * Blocks anything that amends or drops segments until the commit, and says whether the entries are unchanged
+ * since they were read. Whatever changes them later will see the segment.
  */
 async function lockIfUnchanged(
   client: PoolClient,
@@ -115,12 +123,11 @@ export async function buildSegment(
   const span = { ...wanted, until: reading.until };
   const key: [string, string] = [span.organizationId, randomUUID()];
   const bounds = [instant(span.from), instant(span.until)];
-  await client.query("insert into trailbook_audit.segments values ($1, $2, $3, $4, $5, $6)", [
-    ...key,
-    ...bounds,
-    reading.builder.size,
-    span.until < wanted.until,
-  ]);
+  await client.query(
+    `insert into trailbook_audit.segments (organization_id, id, starts_at, ends_at, size, is_full, has_erasure_terms)
+     values ($1, $2, $3, $4, $5, $6, true)`,
+    [...key, ...bounds, reading.builder.size, span.until < wanted.until],
+  );
   await storeRows(client, key, reading.builder);
   if (!(await lockIfUnchanged(client, span, reading))) {
     await client.query("rollback to building");

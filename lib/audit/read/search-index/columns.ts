@@ -39,6 +39,10 @@ export const FACET_NAMES = Object.keys(LABELLERS) as Facet[];
 
 export type Label = [text: string | null, count: number, lastOrdinal: number];
 
+export function labelOf(facet: Facet, row: IndexedRow, fields: string[]): string | null {
+  return LABELLERS[facet](row, fields);
+}
+
 export class ColumnBuilder {
   private readonly numbers = new Map<string | null, number>();
   private readonly labels: Label[] = [];
@@ -47,7 +51,7 @@ export class ColumnBuilder {
   constructor(readonly facet: Facet) {}
 
   add(row: IndexedRow, fields: string[]): void {
-    const text = LABELLERS[this.facet](row, fields);
+    const text = labelOf(this.facet, row, fields);
     let code = this.numbers.get(text);
     if (code === undefined) {
       code = this.labels.length;
@@ -60,12 +64,49 @@ export class ColumnBuilder {
     this.codes.push(code);
   }
 
-  finish(): { labels: Buffer; codes: Buffer } {
-    const width = this.labels.length <= 2 ** 8 ? 1 : this.labels.length <= 2 ** 16 ? 2 : 4;
-    const codes = Buffer.alloc(this.codes.length * width);
-    this.codes.forEach((code, ordinal) => codes.writeUIntLE(code, ordinal * width, width));
-    return { labels: Buffer.from(JSON.stringify(this.labels)), codes };
+  finish(): StoredColumn {
+    return storeColumn(this.labels, this.codes);
   }
+}
+
+export interface StoredColumn {
+  labels: Buffer;
+  codes: Buffer;
+}
+
+function storeColumn(labels: Label[], codes: ArrayLike<number>): StoredColumn {
+  const width = labels.length <= 2 ** 8 ? 1 : labels.length <= 2 ** 16 ? 2 : 4;
+  const bytes = Buffer.alloc(codes.length * width);
+  for (let ordinal = 0, at = 0; ordinal < codes.length; ordinal++)
+    for (let byte = 0; byte < width; byte++) bytes[at++] = (codes[ordinal] ?? 0) >>> (8 * byte);
+  return { labels: Buffer.from(JSON.stringify(labels)), codes: bytes };
+}
+
+/** The column with other labels for some ordinals. A label that no entry has any more is gone. */
+export function relabel(
+  earlier: Label[],
+  earlierCodes: ArrayLike<number>,
+  changes: Iterable<[ordinal: number, text: string | null]>,
+): StoredColumn {
+  const numbers = new Map(earlier.map(([text], code) => [text, code]));
+  const codes = new Uint32Array(earlierCodes);
+  for (const [ordinal, text] of changes) {
+    if (!numbers.has(text)) numbers.set(text, numbers.size);
+    codes[ordinal] = numbers.get(text) ?? 0;
+  }
+  const texts = [...numbers.keys()];
+  const labels: Label[] = [];
+  const renumbered = new Int32Array(texts.length).fill(-1);
+  for (let ordinal = 0; ordinal < codes.length; ordinal++) {
+    const old = codes[ordinal] ?? 0;
+    if (renumbered[old] === -1) renumbered[old] = labels.push([texts[old] ?? null, 0, 0]) - 1;
+    const code = renumbered[old] ?? 0;
+    const label = labels[code] as Label;
+    label[1]++;
+    label[2] = ordinal;
+    codes[ordinal] = code;
+  }
+  return storeColumn(labels, codes);
 }
 
 export function readCodes(bytes: Buffer, size: number): Uint8Array | Uint16Array | Uint32Array {

@@ -16,7 +16,7 @@ const select = async (text, ...values) => (await owner.query(text, values)).rows
 const sizes = async ({ id }) =>
   (
     await select(
-      "select size from trailbook_audit.segments where organization_id = $1 order by ends_at",
+      "select size - removed as size from trailbook_audit.segments where organization_id = $1 order by ends_at",
       id,
     )
   ).map(({ size }) => size);
@@ -84,12 +84,10 @@ async function indexedOrg() {
 }
 
 describe("totals, facets and the histogram match a plain count", () => {
-  test("after a purge, before and after the index is mended", async () => {
+  test("after a purge, and after its receipt is indexed", async () => {
     const org = await indexedOrg();
     expect((await org.check())[1]).toBe(120);
-    const before = await sizes(org);
     expect((await org.cleanUp()).deleted).toBe(41);
-    expect((await sizes(org)).length).toBeLessThan(before.length);
     const counts = await org.check();
     expect(counts[1]).toBe(81);
     await seal();

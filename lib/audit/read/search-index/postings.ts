@@ -2,7 +2,7 @@
 // varint deltas that end in a zero byte, and a dense one as a zero byte and then a bitmap.
 // Lists can be concatenated.
 
-import { addOrdinal, emptyBitmap, type Bitmap } from "./bitmap";
+import { addOrdinal, allOrdinalsOf, emptyBitmap, type Bitmap } from "./bitmap";
 
 /** `ordinals` ascend, and there is at least one. */
 export function appendPostings(bytes: number[], ordinals: Uint32Array, size: number): void {
@@ -41,4 +41,16 @@ export function readPostings(bytes: Buffer, size: number): Bitmap {
     }
   }
   return bits;
+}
+
+/** The ordinals of one list. */
+export function listOrdinals(bytes: Buffer, size: number): Uint32Array {
+  if (bytes[0] === 0) return allOrdinalsOf(readPostings(bytes, size));
+  const ordinals: number[] = [];
+  for (let at = 0, ordinal = -1, shift = 0, byte; (byte = bytes[at++]);) {
+    ordinal += (byte & 127) << shift;
+    shift = byte > 127 ? shift + 7 : 0;
+    if (shift === 0) ordinals.push(ordinal);
+  }
+  return new Uint32Array(ordinals);
 }

@@ -1,5 +1,6 @@
 import { fold } from "../filter/words";
 import { ColumnBuilder, FACET_NAMES } from "./columns";
+import { referencesIn, termsInsideWords, unsearchedTexts } from "./erasure-terms";
 import { appendPostings } from "./postings";
 import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, TERM_END } from "./segment";
 import { TermLists } from "./term-lists";
@@ -26,6 +27,7 @@ export class SegmentBuilder {
   private readonly lists = new TermLists();
   /** The numbers of a piece of text's terms, since most pieces come again and again. */
   private readonly termsByChunk = new Map<string, number[]>();
+  private readonly termsByUnsearchedChunk = new Map<string, number[]>();
   private readonly columns = FACET_NAMES.map((facet) => new ColumnBuilder(facet));
   private readonly ids: string[] = [];
   private readonly times: number[] = [];
@@ -51,13 +53,22 @@ export class SegmentBuilder {
     if (typeof value === "string") this.lists.post(this.lists.numberOf(fact, value));
   };
 
-  private addChunk(chunk: string): void {
-    let terms = this.termsByChunk.get(chunk);
+  private addChunk(fact: string, chunk: string): void {
+    const known = fact === FACTS.text ? this.termsByChunk : this.termsByUnsearchedChunk;
+    let terms = known.get(chunk);
     if (!terms) {
-      terms = textTermsOf(fold(chunk)).map((term) => this.lists.numberOf(FACTS.text, term));
-      this.termsByChunk.set(chunk, terms);
+      terms = textTermsOf(fold(chunk)).map((term) => this.lists.numberOf(fact, term));
+      for (const term of termsInsideWords(chunk))
+        terms.push(this.lists.numberOf(FACTS.unsearched, term));
+      known.set(chunk, terms);
     }
     for (const term of terms) this.lists.post(term);
+  }
+
+  private addText(fact: string, text: string): void {
+    this.characters += text.length;
+    if (text.includes(" ")) for (const chunk of text.split(" ")) this.addChunk(fact, chunk);
+    else this.addChunk(fact, text);
   }
 
   add(row: IndexedRow, time: number): void {
@@ -68,11 +79,10 @@ export class SegmentBuilder {
     const fields = changedFields(changes);
     for (const column of this.columns) column.add(row, fields);
     listFacts(row, fields, this.addFact);
-    for (const text of searchedTexts(row, changes)) {
-      this.characters += text.length;
-      if (text.includes(" ")) for (const chunk of text.split(" ")) this.addChunk(chunk);
-      else this.addChunk(text);
-    }
+    for (const id of referencesIn(row, changes)) this.addFact(FACTS.reference, id);
+    const searched = searchedTexts(row, changes);
+    for (const text of searched) this.addText(FACTS.text, text);
+    for (const text of unsearchedTexts(row, searched)) this.addText(FACTS.unsearched, text);
   }
 
   *parts(): Generator<[name: string, data: Buffer]> {
@@ -96,23 +106,27 @@ export class SegmentBuilder {
     }
   }
 
-  *termRows(): Generator<TermRow> {
-    let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
-    for (const [term, ordinals] of this.lists.sorted()) {
-      const added = term.length + BYTES_PER_TERM;
-      // A common term gets a row of its own, so that its neighbours are not read with it.
-      if (
-        terms.length > 0 &&
-        weight + added + bytes.length + 2 * ordinals.length > TERM_ROW_BYTES
-      ) {
-        yield { terms, offsets, postings: Buffer.from(bytes) };
-        [terms, offsets, bytes, weight] = [[], [0], [], 0];
-      }
-      appendPostings(bytes, ordinals, this.size);
-      terms.push(term + TERM_END);
-      offsets.push(bytes.length);
-      weight += added;
-    }
-    if (terms.length > 0) yield { terms, offsets, postings: Buffer.from(bytes) };
+  terms(): Generator<[term: string, ordinals: Uint32Array]> {
+    return this.lists.sorted();
   }
+}
+
+export function* packTerms(
+  sorted: Iterable<[string, Uint32Array]>,
+  size: number,
+): Generator<TermRow> {
+  let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
+  for (const [term, ordinals] of sorted) {
+    const added = term.length + BYTES_PER_TERM;
+    // A common term gets a row of its own, so that its neighbours are not read with it.
+    if (terms.length > 0 && weight + added + bytes.length + 2 * ordinals.length > TERM_ROW_BYTES) {
+      yield { terms, offsets, postings: Buffer.from(bytes) };
+      [terms, offsets, bytes, weight] = [[], [0], [], 0];
+    }
+    appendPostings(bytes, ordinals, size);
+    terms.push(term + TERM_END);
+    offsets.push(bytes.length);
+    weight += added;
+  }
+  if (terms.length > 0) yield { terms, offsets, postings: Buffer.from(bytes) };
 }

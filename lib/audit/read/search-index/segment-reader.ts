@@ -1,29 +1,16 @@
 import { createHash } from "node:crypto";
-import { LRUCache } from "lru-cache";
-import type { QueryResultRow } from "pg";
+import type { ClientBase, QueryResultRow } from "pg";
 import { sql, type Sql } from "../../shared/sql";
-import type { Bitmap } from "./bitmap";
+import { rangeBitmap, subtract, type Bitmap } from "./bitmap";
 import { readCodes, type Facet, type Label } from "./columns";
 import type { TermRange } from "./expression";
+import { indexCache, type IndexCache } from "./index-cache";
 import { readPostings } from "./postings";
 import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, type Segment } from "./segment";
 
-const CACHE_BYTES = 128 * 2 ** 20;
-/** What was erased from the database is out of memory after this long. */
-const CACHE_MS = 10 * 60_000;
 const BYTES_PER_CACHED_ITEM = 300;
 /** Parsed labels take about this many times the room of their JSON. */
 const PARSED_FACTOR = 4;
-
-// A segment never changes and its id is never used again, so nothing in here can be out of date.
-// Pages and routes are bundled apart, and would each have a cache of their own.
-const shared = globalThis as { trailbookIndexCache?: LRUCache<string, { value: unknown }> };
-if (!shared.trailbookIndexCache) {
-  const created = new LRUCache<string, { value: unknown }>({ maxSize: CACHE_BYTES, ttl: CACHE_MS });
-  setInterval(() => created.purgeStale(), CACHE_MS / 10).unref();
-  shared.trailbookIndexCache = created;
-}
-const cache = shared.trailbookIndexCache;
 
 interface Snapshot {
   select<Row extends QueryResultRow>(query: Sql): Promise<Row[]>;
@@ -76,7 +63,10 @@ function byOrganization<Piece extends { segment: Segment }>(pieces: Piece[]): Ma
 
 /** Reads segments, within the snapshot in which they were listed. */
 export class SegmentReader {
-  constructor(private readonly snapshot: Snapshot) {}
+  constructor(
+    private readonly snapshot: Snapshot,
+    private readonly cache: IndexCache | null = indexCache,
+  ) {}
 
   /** `data` is an expression on one row of `given`. */
   private async cached<Value>(
@@ -86,8 +76,10 @@ export class SegmentReader {
   ): Promise<Value[]> {
     if (items.length === 0) return [];
     await this.snapshot.pause();
-    const keyOf = ({ segment, name }: Item): string => segment.id + name;
-    const found = new Map(items.map((item) => [keyOf(item), cache.get(keyOf(item))]));
+    const keyOf = ({ segment, name }: Item): string => segment.revision + name;
+    const found = new Map<string, { value: unknown } | undefined>(
+      items.map((item) => [keyOf(item), this.cache?.get(keyOf(item))]),
+    );
     const missing = [...new Map(items.map((item) => [keyOf(item), item])).values()].filter(
       (item) => !found.get(keyOf(item)),
     );
@@ -98,7 +90,11 @@ export class SegmentReader {
       own.forEach((item, index) => {
         const [value, size] = parse(rows[index]?.data ?? null, item.segment);
         found.set(keyOf(item), { value });
-        cache.set(keyOf(item), { value }, { size: size + BYTES_PER_CACHED_ITEM });
+        this.cache?.set(
+          keyOf(item),
+          { value, segment: item.segment },
+          { size: size + BYTES_PER_CACHED_ITEM },
+        );
       });
     }
     return items.map((item) => found.get(keyOf(item))?.value as Value);
@@ -107,7 +103,7 @@ export class SegmentReader {
   private parts<Value>(
     items: Item[],
     parse: (bytes: Buffer, segment: Segment) => Value,
-    factor = 1,
+    weigh = (bytes: Buffer, _: Segment): number => bytes.length,
   ): Promise<Value[]> {
     return this.cached(
       items,
@@ -116,7 +112,7 @@ export class SegmentReader {
       (bytes, segment) => {
         if (!bytes)
           throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
-        return [parse(bytes, segment), bytes.length * factor];
+        return [parse(bytes, segment), weigh(bytes, segment)];
       },
     );
   }
@@ -146,12 +142,41 @@ export class SegmentReader {
 
   labels(segments: Segment[], facet: Facet): Promise<Label[][]> {
     const items = segments.map((segment) => ({ segment, name: PARTS.labels(facet) }));
-    return this.parts(items, (bytes) => JSON.parse(bytes.toString()) as Label[], PARSED_FACTOR);
+    return this.parts(
+      items,
+      (bytes) => JSON.parse(bytes.toString()) as Label[],
+      (bytes) => bytes.length * PARSED_FACTOR,
+    );
   }
 
   codes(segments: Segment[], facet: Facet): Promise<ArrayLike<number>[]> {
     const items = segments.map((segment) => ({ segment, name: PARTS.codes(facet) }));
     return this.parts(items, (bytes, { size }) => readCodes(bytes, size));
+  }
+
+  /** Of each segment's ordinals from `start` up to `end`, those whose entries have not been purged. */
+  async present(
+    ranges: { segment: Segment; start: number; end: number }[],
+  ): Promise<Map<Segment, Bitmap>> {
+    const filled = ranges.filter(({ segment }) => segment.size > 0);
+    const removed = await this.removed(filled.map(({ segment }) => segment));
+    return new Map(
+      filled.map(({ segment, start, end }) => {
+        const [bits, purged] = [rangeBitmap(segment.size, start, end), removed.get(segment)];
+        return [segment, purged ? subtract(bits, purged) : bits];
+      }),
+    );
+  }
+
+  /** The ordinals of purged entries, for the segments that have any. */
+  async removed(segments: Segment[]): Promise<Map<Segment, Bitmap>> {
+    const amended = segments.filter(({ removed }) => removed > 0);
+    const lists = await this.parts(
+      amended.map((segment) => ({ segment, name: PARTS.removed })),
+      (bytes, { size }) => readPostings(bytes, size),
+      (_, { size }) => Math.ceil(size / 8),
+    );
+    return new Map(amended.map((segment, index) => [segment, lists[index] as Bitmap]));
   }
 
   /** For each time, how many of its segment's entries are earlier. */
@@ -185,29 +210,36 @@ export class SegmentReader {
     );
   }
 
-  /** An entry's id is no term, as each would be stored twice. Its time and id tell its ordinal. */
+  /** The ordinals of a segment's entries of the given times, by id without dashes. */
+  async ordinalsById(segment: Segment, times: number[]): Promise<Map<string, number>> {
+    const bounds = await this.ordinalsAt(
+      [...new Set(times)].flatMap((time) => [time, time + 1]).map((time) => ({ segment, time })),
+    );
+    const ordinals: number[] = [];
+    for (let at = 0; at < bounds.length; at += 2)
+      for (let ordinal = bounds[at] ?? 0; ordinal < (bounds[at + 1] ?? 0); ordinal++)
+        ordinals.push(ordinal);
+    const keys = await this.keysAt(ordinals.map((ordinal) => ({ segment, ordinal })));
+    return new Map(keys.map(({ id }, index) => [id, ordinals[index] ?? 0]));
+  }
+
+  /** An entry's id is no term, as each would be stored twice. Its time tells where its key is. */
   async findEntry(segments: Segment[], id: string): Promise<SegmentEntry[]> {
     const organizationIds = [...new Set(segments.map(({ organizationId }) => organizationId))];
-    const rows = await this.snapshot.select<{ owner: string; time: number; earlier: number }>(
-      sql`select organization_id as owner, round(date_part('epoch', created_at) * 1000) as time, (
-            select count(*)::int from trailbook_audit.entries tied
-            where tied.organization_id = found.organization_id and tied.created_at = found.created_at and tied.id < found.id
-          ) as earlier
-          from trailbook_audit.entries found where id = ${id} and organization_id = any(${organizationIds})`,
+    const rows = await this.snapshot.select<{ owner: string; time: number; key: string }>(
+      sql`select organization_id as owner, round(date_part('epoch', created_at) * 1000) as time, replace(id::text, '-', '') as key
+          from trailbook_audit.entries where id = ${id} and organization_id = any(${organizationIds})`,
     );
-    const places = rows.flatMap(({ owner, time, earlier }) =>
-      segments
-        .filter(
-          ({ organizationId, from, until }) =>
-            organizationId === owner && from <= time && time < until,
-        )
-        .map((segment) => ({ segment, time, earlier })),
-    );
-    const starts = await this.ordinalsAt(places);
-    return places.map(({ segment, earlier }, index) => ({
-      segment,
-      ordinal: (starts[index] ?? 0) + earlier,
-    }));
+    const found: SegmentEntry[] = [];
+    for (const { owner, time, key } of rows) {
+      const segment = segments.find(
+        ({ organizationId, from, until }) =>
+          organizationId === owner && from <= time && time < until,
+      );
+      const ordinal = segment && (await this.ordinalsById(segment, [time])).get(key);
+      if (segment && ordinal !== undefined) found.push({ segment, ordinal });
+    }
+    return found;
   }
 
   async keysAt(ordinals: SegmentEntry[]): Promise<Key[]> {
@@ -239,4 +271,10 @@ export class SegmentReader {
       id: keys.toString("hex", index * KEY_BYTES + 8, (index + 1) * KEY_BYTES),
     }));
   }
+}
+
+/** For a purge or an erasure, which must leave nothing of what it reads in memory. */
+export function uncachedReader(client: ClientBase): SegmentReader {
+  const select: Snapshot["select"] = async (query) => (await client.query(query.toQuery())).rows;
+  return new SegmentReader({ select, pause: () => Promise.resolve() }, null);
 }

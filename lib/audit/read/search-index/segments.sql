@@ -1,4 +1,11 @@
--- A segment of the search index is dropped as soon as it no longer has exactly the entries of its time.
+-- A segment of the search index has exactly the entries of its time. Purges and erasures amend it, in
+-- index-amendment.ts. Any other change drops it, and the indexer builds a new one.
+
+-- Whether this transaction has undertaken to amend the segments of the entries that it changes, and can.
+create or replace function trailbook_audit.amends_index() returns boolean
+language sql stable
+return coalesce(current_setting('trailbook.amends_index', true) = 'on', false)
+  and has_table_privilege(session_user, 'trailbook_audit.segments', 'update');
 
 create or replace function trailbook_audit.drop_segments(organization text, moments timestamptz[]) returns void
 language plpgsql as $$
@@ -34,7 +41,6 @@ begin
   return null;
 end $$;
 
--- In the same transaction, so that no word of an erased value outlives the erasure.
 create or replace function trailbook_audit.drop_segments_of_changed() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
@@ -47,15 +53,36 @@ begin
   return null;
 end $$;
 
--- Only the owner can date an entry before its transaction. The sealer sees to those that commit late.
-create or replace trigger trailbook_backdated after insert on trailbook_audit.entries
-  for each row when (new.created_at < now() - interval '1 second')
-  execute function trailbook_audit.drop_segment_of_new();
+-- On Citus a trigger runs on a worker, where its lock would keep no indexer waiting.
+create or replace function trailbook_audit.watches_edits() returns boolean
+language plpgsql stable as $$
+begin
+  if to_regclass('pg_catalog.pg_dist_partition') is null then
+    return true;
+  end if;
+  return not exists (select from pg_catalog.pg_dist_partition where logicalrelid = 'trailbook_audit.entries'::regclass);
+end $$;
 
-create or replace trigger trailbook_amended after update on trailbook_audit.entries
-  referencing old table as old_entries new table as new_entries
-  for each statement execute function trailbook_audit.drop_segments_of_changed();
+-- These only catch edits by hand. Without them, such an edit needs `trailbook reindex`.
+do $$
+begin
+  if not trailbook_audit.watches_edits() then
+    return;
+  end if;
 
-create or replace trigger trailbook_purged after delete on trailbook_audit.entries
-  referencing old table as old_entries
-  for each statement execute function trailbook_audit.drop_segments_of_changed();
+  -- Only the owner can date an entry before its transaction. The sealer sees to those that commit
+  -- late, or are moved to a store.
+  create or replace trigger trailbook_backdated after insert on trailbook_audit.entries
+    for each row when (new.created_at < now() - interval '1 second' and current_setting('trailbook.moving', true) is distinct from 'on')
+    execute function trailbook_audit.drop_segment_of_new();
+
+  create or replace trigger trailbook_amended after update on trailbook_audit.entries
+    referencing old table as old_entries new table as new_entries
+    for each statement when (current_setting('trailbook.amends_index', true) is distinct from 'on')
+    execute function trailbook_audit.drop_segments_of_changed();
+
+  create or replace trigger trailbook_purged after delete on trailbook_audit.entries
+    referencing old table as old_entries
+    for each statement when (current_setting('trailbook.amends_index', true) is distinct from 'on')
+    execute function trailbook_audit.drop_segments_of_changed();
+end $$;

@@ -78,12 +78,15 @@ test("an erasure and a purge take their words out of the shared segments at once
   expect([await isInIndex("wilhelmina"), await isInIndex("ottokar")]).toEqual([true, true]);
   await org.erase({ id: WILMA.id });
   expect([await isInIndex("wilhelmina"), await check("q=wilhelmina")]).toEqual([false, 0]);
+  expect(await countedInIndex(operator)).toBe(39);
   await org.keepFor(90);
   await seal();
   await index();
   expect(await isInIndex("ottokar")).toBe(true);
   await org.cleanUp();
   expect([await isInIndex("ottokar"), await check("user_id=otto")]).toEqual([false, 0]);
+  // It has gained a receipt and a period, and lost three entries.
+  expect(await countedInIndex(operator)).toBe(38);
   await check("");
 });
 

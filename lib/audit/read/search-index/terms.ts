@@ -22,7 +22,14 @@ export const FACTS = {
   workspace: "w",
   text: "x",
   email: "y",
+  // Only an erasure looks these up; see erasure-terms.ts.
+  reference: "v",
+  unsearched: "z",
 };
+
+export function isErasureTerm(term: string): boolean {
+  return term.startsWith(FACTS.reference) || term.startsWith(FACTS.unsearched);
+}
 
 export const INDEXED_COLUMNS = [
   ...([
@@ -43,7 +50,7 @@ export const INDEXED_COLUMNS = [
     "impersonator_id",
     "impersonator_name",
   ] as const),
-  ...(["changes", "reason", "ip", "request_id", "country"] as const),
+  ...(["changes", "reason", "ip", "request_id", "country", "details"] as const),
 ];
 
 export type IndexedRow = Pick<EntryRow, (typeof INDEXED_COLUMNS)[number]>;

@@ -4,7 +4,7 @@
 import { WORD_CHARACTERS } from "../filter/words";
 import type { IndexedRow } from "./terms";
 
-const LONGEST_FROM_WORD = 40;
+export const LONGEST_FROM_WORD = 40;
 /** In a script without spaces every character starts a term. */
 const LONGEST_FROM_CHARACTER = 8;
 
@@ -46,6 +46,11 @@ export function searchedTexts(row: IndexedRow, changes: Record<string, unknown>[
   ];
   for (const change of changes)
     for (const key in change) if (!NOT_SEARCHED.has(key)) values.push(change[key]);
+  return textsInside(values);
+}
+
+/** The strings and numbers in some JSON values. It uses the list up. */
+export function textsInside(values: unknown[]): string[] {
   const texts: string[] = [];
   // The list grows as it is walked, since a row that was edited by hand may be nested to any depth.
   for (const value of values) {

@@ -7,6 +7,7 @@ import { addressesIn, isOwnAddressField } from "./texts";
 export async function findByEmail(
   email: string,
   { trail, application, tables, organizationIds }: Search,
+  scan = false,
 ): Promise<Map<string, Set<string>>> {
   const wanted = lower(email);
   const [users, formerUsers] = [new Map<string, Set<string>>(), new Map<string, Set<string>>()];
@@ -18,7 +19,7 @@ export async function findByEmail(
     else if (organizationIds.includes(organization)) note(users, id, [organization]);
   }
   for (const log of organizationIds) {
-    const candidates = await findCandidates(trail, log, { ids: [], texts: [wanted] });
+    const candidates = await findCandidates(trail, log, { ids: [], texts: [wanted], scan });
     for await (const entry of readEntries(trail, log, candidates)) {
       if (entry.user_id && lower(entry.user_email) === wanted) note(users, entry.user_id, [log]);
       const type = String(entry.resource_type);

@@ -1,19 +1,16 @@
 // The only place where an erasure searches a log. It decides nothing, and may find too much.
 
+import type { Pool } from "pg";
 import type { Change, Entry, EntryRow } from "../../entry";
 import { toStoredEntry, type StoredEntry } from "../../integrity/erasable";
+import { entriesDuring, entriesWithIds } from "../../read/results/ranges";
 import { ENTRY_COLUMNS } from "../../shared/entry-fields";
+import { inPoolTransaction } from "../../shared/in-transaction";
 import type { Queryable } from "../../shared/queryable";
 import { any, lowerCase, sql, type Sql } from "../../shared/sql";
+import { lookUp, type Sought } from "./look-up";
 
 const BATCH_SIZE = 1000;
-
-export interface Sought {
-  /** Of an entry's actor, impersonator, record or parent, or of a record that a change names. */
-  ids: string[];
-  /** Anywhere in a name, address, value, reason or details, whatever the case. */
-  texts: string[];
-}
 
 function hasId(ids: string[]): Sql {
   return sql`user_id = any(${ids}) or impersonator_id = any(${ids}) or resource_id = any(${ids})
@@ -35,21 +32,42 @@ function hasText(texts: string[]): Sql {
   return sql`${lowerCase(whole)} like any(${[...new Set(patterns)]})`;
 }
 
-/** The ids of one log's entries that have any of what is sought, oldest first. */
+/**
+ * The ids of one log's entries that have any of what is sought, oldest first. A scan also finds a text
+ * inside a longer word, or as a JSON key, where it is never erased.
+ */
 export async function findCandidates(
-  trail: Queryable,
+  trail: Pool,
   organizationId: string,
-  { ids, texts }: Sought,
+  { ids, texts, scan }: Sought & { scan?: boolean },
 ): Promise<string[]> {
   const conditions = [
     ...(ids.length > 0 ? [hasId(ids)] : []),
     ...(texts.length > 0 ? [hasText(texts)] : []),
   ];
-  const { rows } = await trail.query<{ id: string }>(
-    sql`select id from trailbook_audit.entries
-      where organization_id = ${organizationId} and ${any(conditions)} order by created_at, id`.toQuery(),
+  if (conditions.length === 0) return [];
+  return inPoolTransaction(
+    trail,
+    async (client) => {
+      // Compiling these conditions takes longer than trying them on a few entries.
+      await client.query("select trailbook_audit.set_local('jit', 'off')");
+      const everything = { organizationId, from: -Infinity, until: Infinity };
+      const found: string[] = [];
+      for await (const part of scan
+        ? [everything]
+        : lookUp(client, organizationId, { ids, texts })) {
+        const source = Array.isArray(part)
+          ? entriesWithIds(organizationId, part)
+          : entriesDuring(part);
+        const { rows } = await client.query<{ id: string }>(
+          sql`select id from ${source} where ${any(conditions)} order by created_at, id`.toQuery(),
+        );
+        for (const { id } of rows) found.push(id);
+      }
+      return found;
+    },
+    "isolation level repeatable read",
   );
-  return rows.map(({ id }) => id);
 }
 
 export async function* readEntries(
@@ -59,8 +77,7 @@ export async function* readEntries(
 ): AsyncGenerator<StoredEntry> {
   for (let start = 0; start < ids.length; start += BATCH_SIZE) {
     const { rows } = await trail.query<EntryRow>(
-      sql`select ${ENTRY_COLUMNS} from trailbook_audit.entries
-        where organization_id = ${organizationId} and id = any(${ids.slice(start, start + BATCH_SIZE)})
+      sql`select ${ENTRY_COLUMNS} from ${entriesWithIds(organizationId, ids.slice(start, start + BATCH_SIZE))}
         order by created_at, id`.toQuery(),
     );
     yield* rows.map(toStoredEntry);

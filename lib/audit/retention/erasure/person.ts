@@ -9,6 +9,8 @@ export interface Person {
   source?: Source;
   /** The address by which the operator named them. */
   email?: string;
+  /** Look for them in every entry, and not through the search index. */
+  scan?: boolean;
 }
 
 /** Keeps an erasure to the application's record or to Trailbook's, where both could be meant. */

@@ -1,6 +1,7 @@
 // Who a person is, learnt from all the logs before any is changed. A user's row is in one log, and
 // their name and email in many.
 
+import type { Pool } from "pg";
 import type { StoredEntry } from "../../integrity/erasable";
 import { sourceOf } from "../../read/filter/source";
 import type { Queryable } from "../../shared/queryable";
@@ -78,7 +79,7 @@ function findStrangers(person: Person, own: StoredEntry[], seen: Appearance[]): 
 
 /** Where to look. The trail and the application's tables are never in one statement. */
 export interface Search {
-  trail: Queryable;
+  trail: Pool;
   application: Queryable;
   tables: Tables;
   organizationIds: string[];
@@ -102,7 +103,11 @@ export async function readProfile(
   }
 
   for (const log of organizationIds) {
-    const candidates = await findCandidates(trail, log, { ids: [id], texts: [] });
+    const candidates = await findCandidates(trail, log, {
+      ids: [id],
+      texts: [],
+      scan: person.scan,
+    });
     if (candidates.length === 0) continue;
     logs.add(log);
     const limit = await chooseSource(trail, log, person);
