@@ -8,6 +8,8 @@ begin
   return (
     select resource_name from trailbook_audit.entries
     where organization_id = tenant and resource_id = tenant and operation is not null and resource_type = tenant_type
+      -- The condition of entries_of_tenant. Without `is true`, the planner would rewrite it and miss the index.
+      and (resource_id = organization_id) is true
     order by created_at desc, id desc limit 1
   );
 end $$;

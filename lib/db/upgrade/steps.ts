@@ -8,7 +8,7 @@ export interface Step {
   /** Such as "building the index x". */
   name: string;
   isDue(database: Queryable): Promise<boolean>;
-  /** Each is sent by itself, and is a transaction of its own. */
+  /** Each is sent by itself, as a concurrent build and Citus require. */
   statements: string[];
 }
 
@@ -41,7 +41,12 @@ function buildIndex(
 }
 
 /** Whoever waits for a table's lock makes every later user of the table wait too. */
-const impatiently = (statement: string): string => `set local lock_timeout = '100ms'; ${statement}`;
+const impatiently = (statement: string): string[] => [
+  "begin",
+  "select trailbook_audit.set_local('lock_timeout', '100ms')",
+  statement,
+  "commit",
+];
 
 /** In order: an index is dropped only after the one that takes its place is built. */
 const STEPS: Step[] = [
@@ -51,13 +56,18 @@ const STEPS: Step[] = [
     isDue: isSo(
       `(select reloptions is null from pg_class where oid = ${relation("entries_pkey")})`,
     ),
-    statements: [impatiently("alter index trailbook_audit.entries_pkey set (fillfactor = 98)")],
+    statements: impatiently("alter index trailbook_audit.entries_pkey set (fillfactor = 98)"),
   },
   // With neither time nor id in the key, PostgreSQL stores it once for all of a record's entries. Led by
   // the organization, so small an index would tempt the planner for any query on a new tenant.
   buildIndex(
     "entries_by_resource",
     "entries (resource_id, organization_id, (operation = 'delete'))",
+  ),
+  // A tenant's name is in the latest entry of its own row, and a search of tenants asks for each one's.
+  buildIndex(
+    "entries_of_tenant",
+    "entries (organization_id, created_at, id) where (resource_id = organization_id) is true",
   ),
   {
     name: "dropping the index entries_by_record",
@@ -72,11 +82,9 @@ const STEPS: Step[] = [
   {
     name: "dropping the index leaves_entry_id_organization_id_key",
     isDue: isSo(`${relation("leaves_entry_id_organization_id_key")} is not null`),
-    statements: [
-      impatiently(
-        "alter table trailbook_audit.leaves drop constraint leaves_entry_id_organization_id_key",
-      ),
-    ],
+    statements: impatiently(
+      "alter table trailbook_audit.leaves drop constraint leaves_entry_id_organization_id_key",
+    ),
   },
   buildIndex("entries_by_clock", "entries (created_at)", { isWanted: needsClockIndex }),
 ];

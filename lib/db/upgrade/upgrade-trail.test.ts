@@ -28,15 +28,18 @@ const WRITE = `insert into trailbook_audit.entries
   select gen_random_uuid(), now(), 'acme', 'shop', 'order', n % 100, 'updated', 'user', 'app', '[]'`;
 const write = (client) => client.query(`${WRITE} from (values (1)) given (n)`);
 
-beforeEach(() =>
-  owner.query(
-    `drop index if exists trailbook_audit.entries_by_resource, trailbook_audit.leaves_by_entry;
-     alter index trailbook_audit.entries_pkey reset (fillfactor);
-     create index if not exists entries_by_record on trailbook_audit.entries (organization_id, resource_id, created_at, id);
-     alter table trailbook_audit.leaves drop constraint if exists leaves_entry_id_organization_id_key;
-     alter table trailbook_audit.leaves add constraint leaves_entry_id_organization_id_key unique (entry_id, organization_id)`,
-  ),
-);
+beforeEach(async () => {
+  for (const statement of [
+    "drop index if exists trailbook_audit.entries_by_resource",
+    "drop index if exists trailbook_audit.entries_of_tenant",
+    "drop index if exists trailbook_audit.leaves_by_entry",
+    "alter index trailbook_audit.entries_pkey reset (fillfactor)",
+    "create index if not exists entries_by_record on trailbook_audit.entries (organization_id, resource_id, created_at, id)",
+    "alter table trailbook_audit.leaves drop constraint if exists leaves_entry_id_organization_id_key",
+    "alter table trailbook_audit.leaves add constraint leaves_entry_id_organization_id_key unique (entry_id, organization_id)",
+  ])
+    await owner.query(statement);
+});
 
 /** Starts an upgrade. `says` waits for a report of its progress. */
 function start(url = ownerUrl) {

@@ -8,6 +8,8 @@ begin
   alter index trailbook_audit.entries_pkey set (fillfactor = 98);
   drop index trailbook_audit.entries_by_record;
   create index entries_by_resource on trailbook_audit.entries (resource_id, organization_id, (operation = 'delete'));
+  create index entries_of_tenant on trailbook_audit.entries (organization_id, created_at, id)
+    where (resource_id = organization_id) is true;
   alter table trailbook_audit.leaves drop constraint leaves_entry_id_organization_id_key;
   create index leaves_by_entry on trailbook_audit.leaves (entry_id);
 
