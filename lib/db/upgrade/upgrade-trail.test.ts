@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { afterAll, beforeEach, expect, test, vi } from "vitest";
+import { installFunctions } from "../../audit/capture/install-functions";
 import { withConnection } from "../connect";
 import { applyMigrations, listMigrations } from "../migrate";
 import { prepareDatabase } from "../prepare-database";
@@ -28,6 +29,9 @@ const WRITE = `insert into trailbook_audit.entries
   select gen_random_uuid(), now(), 'acme', 'shop', 'order', n % 100, 'updated', 'user', 'app', '[]'`;
 const write = (client) => client.query(`${WRITE} from (values (1)) given (n)`);
 
+const OLD_KEY =
+  "alter table trailbook_audit.leaves add constraint leaves_entry_id_organization_id_key unique (entry_id, organization_id)";
+
 beforeEach(async () => {
   for (const statement of [
     "drop index if exists trailbook_audit.entries_by_resource",
@@ -36,7 +40,7 @@ beforeEach(async () => {
     "alter index trailbook_audit.entries_pkey reset (fillfactor)",
     "create index if not exists entries_by_record on trailbook_audit.entries (organization_id, resource_id, created_at, id)",
     "alter table trailbook_audit.leaves drop constraint if exists leaves_entry_id_organization_id_key",
-    "alter table trailbook_audit.leaves add constraint leaves_entry_id_organization_id_key unique (entry_id, organization_id)",
+    OLD_KEY,
   ])
     await owner.query(statement);
 });
@@ -133,7 +137,8 @@ test("a build that was killed is made again, and the old index stays until then"
 });
 
 test("a long read of the log puts off the one step that locks it", async () => {
-  await owner.query("create index leaves_by_entry on trailbook_audit.leaves (entry_id)");
+  await upgradeTrail(ownerUrl);
+  await owner.query(OLD_KEY);
   const upgrade = await whileOpen("select count(*) from trailbook_audit.leaves", async () => {
     const started = start();
     await started.says(/organization_id_key: waiting for a moment/);
@@ -199,6 +204,7 @@ test("no migration reads or rewrites a large table of release 1", async () => {
       [large],
     );
     expect(rows).toEqual(large.map((relname) => ({ relname, is_unread: true, is_in_place: true })));
+    await installFunctions(client);
     await client.query("commit");
   });
   await upgradeTrail(url);
