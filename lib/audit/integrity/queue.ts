@@ -3,6 +3,8 @@
 import { escapeLiteral, type QueryResult } from "pg";
 import type { Queryable } from "../shared/queryable";
 
+export { timeOfId } from "../shared/time-of-id";
+
 /** Steps from one organization to the next in the key, however many entries each has waiting. */
 export const QUEUED_ORGANIZATIONS = `with recursive queued (id) as (
     (select organization_id from trailbook_audit.unsealed order by 1 limit 1)
@@ -12,16 +14,17 @@ export const QUEUED_ORGANIZATIONS = `with recursive queued (id) as (
   )
   select id from queued where id is not null`;
 
-/** An entry's id begins with its time in milliseconds, which is real even for an imported entry. */
-export function timeOfId(column: string): string {
-  return `to_timestamp(('x' || left(replace(${column}::text, '-', ''), 12))::bit(48)::bigint / 1000.0)`;
-}
-
 /** The most that one transaction seals, and so the most of one organization in a round. */
 export const BATCH_SIZE = 5000;
 
 /** The queue's statistics are always stale, and would have all of it read and sorted for each batch. */
-export const USE_INDEXES = `select ${["enable_seqscan", "enable_bitmapscan", "enable_hashjoin", "enable_mergejoin", "jit"]
+export const USE_INDEXES = `select ${[
+  "enable_seqscan",
+  "enable_bitmapscan",
+  "enable_hashjoin",
+  "enable_mergejoin",
+  "jit",
+]
   .map((name) => `trailbook_audit.set_local('${name}', 'off')`)
   .join()}`;
 

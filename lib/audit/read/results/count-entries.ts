@@ -17,7 +17,7 @@ import { entriesDuring, entriesWithIds, type IndexedRange, type TimeRange } from
 /** How many entries are counted one by one, where the index cannot answer. Text takes far longer to match. */
 const CAP = 1_000_000;
 const TEXT_CAP = 10_000;
-/** The entries of many tenants lie further apart, and their segments are dropped by any tenant's purge. */
+/** Until the shared segments are built, every view of many tenants is counted this way. */
 const EVERY_TENANT_CAP = 250_000;
 /** Candidates from an inexact index lookup are scattered, so checking each may cost a disk read. */
 const CANDIDATE_CAP = 2000;

@@ -46,7 +46,7 @@ async function chooseStart(
   if ((earlier[0]?.until ?? -Infinity) !== gap.from) return undefined;
   const { rows } = await client.query<{ count: number }>(
     `select count(*)::int from (
-       select from trailbook_audit.entries where ${inSpan(gap.organizationId)}
+       select created_at from trailbook_audit.entries where ${inSpan(gap.organizationId)}
        order by created_at limit $4
      ) waiting`,
     [gap.organizationId, instant(gap.from), instant(gap.until), fullSize],
