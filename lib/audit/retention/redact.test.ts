@@ -8,11 +8,12 @@ import { proveEntry } from "../integrity/prove-entry";
 import { parseVerifierKey } from "../integrity/signed-note";
 import { checkBundle, checkProof, checkReceipt } from "../integrity/testing/outside-verifier";
 import { updateIndex } from "../read/search-index/indexer";
+import { storedTerms } from "../read/search-index/testing/term-rows";
 import { findColumn } from "./find-column";
 import { liftHold, placeHold } from "./policy";
 import { createRedactableTrail } from "./testing/doors";
 
-const { owner, pool, vault, tamper, seal, newOrg, asOwner, redactIn, doors } =
+const { owner, pool, vault, seal, newOrg, asOwner, redactIn, doors } =
   await createRedactableTrail();
 
 const NOTHING = { erased: 0, held: 0, altered: 0, unsealed: 0, withIds: 0 };
@@ -87,10 +88,7 @@ describe("redacting a column", () => {
   test("takes its values out of the search index", async () => {
     const { org, redact } = await doors();
     const index = () => updateIndex(owner, { fullSize: 40, smallSize: 2, waitMs: 0, settleMs: 0 });
-    const terms = async () =>
-      JSON.stringify(
-        await tamper("select terms from segment_terms where organization_id = $1", [org.id]),
-      );
+    const terms = () => storedTerms(owner, org.id);
     await index();
     expect(await terms()).toContain("canary");
     await redact("combo");

@@ -1,3 +1,9 @@
+-- New rows have their terms deflated, and neither of the arrays; see lib/audit/read/search-index/term-rows.ts.
+alter table trailbook_audit.segment_terms
+  add column packed_terms bytea,
+  alter column terms drop not null,
+  alter column offsets drop not null;
+
 -- An empty trail gets the smaller indexes here. Any other gets the same ones from lib/db/upgrade/steps.ts,
 -- which explains them, while writes go on.
 do $$

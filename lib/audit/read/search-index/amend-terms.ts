@@ -2,7 +2,7 @@ import type { PoolClient } from "pg";
 import { inBatches, storeTermRows } from "./build-segment";
 import { listOrdinals } from "./postings";
 import { TERM_END, type Segment } from "./segment";
-import { packTerms, type TermRow } from "./segment-builder";
+import { packTerms, readTermRows, rowAsBytes, type TermRow } from "./term-rows";
 
 /** The ordinals that lose a term, and those that gain it. */
 export interface TermEdit {
@@ -12,11 +12,11 @@ export interface TermEdit {
 
 type Lists = Map<string, Uint32Array>;
 
-function listsIn({ terms, offsets, postings }: TermRow, size: number): Lists {
+function listsIn({ terms, starts, postings }: TermRow, size: number): Lists {
   return new Map(
     terms.map((term, index) => [
       term.slice(0, -TERM_END.length),
-      listOrdinals(postings.subarray(offsets[index], offsets[index + 1]), size),
+      listOrdinals(postings.subarray(starts[index], starts[index + 1]), size),
     ]),
   );
 }
@@ -38,19 +38,19 @@ function editList(list: Uint32Array, { lost, gained }: TermEdit): Uint32Array | 
 
 /** The rows in which the terms are or belong, in order. */
 async function readRows(client: PoolClient, segment: Segment, terms: string[]): Promise<TermRow[]> {
-  const { rows } = await client.query<TermRow>(
-    `select terms, offsets, postings from (
+  const { rows } = await client.query<{ bytes: Buffer }>(
+    `select ${rowAsBytes().toQuery().text} as bytes from (
        select distinct (
          select last_term from trailbook_audit.segment_terms
          where organization_id = $1 and segment_id = $2 and last_term >= term order by last_term limit 1
        ) as wanted from unnest($3::text[]) term
      ) concerned, lateral (
-       select terms, offsets, postings from trailbook_audit.segment_terms
+       select * from trailbook_audit.segment_terms
        where organization_id = $1 and segment_id = $2 and last_term = wanted offset 0
      ) found order by wanted`,
     [segment.organizationId, segment.id, terms.map((term) => term + TERM_END)],
   );
-  return rows;
+  return rows.flatMap(({ bytes }) => readTermRows(bytes, segment.size));
 }
 
 /**

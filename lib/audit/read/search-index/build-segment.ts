@@ -2,8 +2,9 @@ import { randomUUID } from "node:crypto";
 import type { PoolClient } from "pg";
 import { lockAllLogs, lockLogs } from "../../shared/sealer-lock";
 import { instant, type Span } from "./segment";
-import { packTerms, SegmentBuilder, type TermRow } from "./segment-builder";
+import { SegmentBuilder } from "./segment-builder";
 import { inSpan, SHARED } from "./shared-segments";
+import { packTerms, type PackedRow } from "./term-rows";
 import { INDEXED_COLUMNS, type IndexedRow } from "./terms";
 
 const FETCH_SIZE = 1000;
@@ -65,18 +66,16 @@ async function storeRows(
 export async function storeTermRows(
   client: PoolClient,
   key: [string, string],
-  termRows: Iterable<TermRow>,
+  termRows: Iterable<PackedRow>,
 ): Promise<void> {
   for (const rows of inBatches(termRows)) {
-    // No stored term holds a tab.
     await client.query(
-      `insert into trailbook_audit.segment_terms
-       select $1, $2, split_part(terms, e'\\t', -1), string_to_array(terms, e'\\t'), offsets::int[], postings
-       from unnest($3::text[], $4::text[], $5::bytea[]) given (terms, offsets, postings)`,
+      `insert into trailbook_audit.segment_terms (organization_id, segment_id, last_term, packed_terms, postings)
+       select $1, $2, * from unnest($3::text[], $4::bytea[], $5::bytea[])`,
       [
         ...key,
-        rows.map(({ terms }) => terms.join("\t")),
-        rows.map(({ offsets }) => `{${offsets.join()}}`),
+        rows.map(({ lastTerm }) => lastTerm),
+        rows.map(({ terms }) => terms),
         rows.map(({ postings }) => postings),
       ],
     );

@@ -6,6 +6,7 @@ import { insertEntries } from "../testing/insert-entries";
 import { parseList } from "../testing/trail";
 import { buildSegment } from "./build-segment";
 import { rebuildIndex, updateIndex } from "./indexer";
+import { editTerms, storedTerms } from "./testing/term-rows";
 import { expectPlainAnswers } from "./testing/answers";
 
 const { owner, seal, newOrg, readerOf, tamper, list } = await createSealedTrail();
@@ -22,12 +23,7 @@ const sizes = async ({ id }) =>
   ).map(({ size }) => size);
 const total = (org, query) => countEntries(readerOf(org.id), parseList(query));
 const hasTerm = async (word) =>
-  (
-    await select(
-      "select from trailbook_audit.segment_terms where array_to_string(terms, ' ') ilike $1",
-      `%${word}%`,
-    )
-  ).length > 0 ||
+  (await storedTerms(owner)).toLowerCase().includes(word.toLowerCase()) ||
   (
     await select(
       "select from trailbook_audit.segment_parts where encode(data, 'escape') ilike $1",
@@ -242,9 +238,7 @@ test("a few new entries wait, and are read from their table meanwhile", async ()
 
 test("a damaged index shows no entry that it should not, and can be made anew", async () => {
   const org = await indexedOrg();
-  await tamper(
-    "update segment_terms set terms = array(select replace(term, 'uotto', 'uotta') from unnest(terms) term)",
-  );
+  await editTerms(owner, (term) => term.replace("uotto", "uotta"));
   expect([await org.entries("user_id=otta"), await org.entries("user_id=otto")]).toEqual([[], []]);
   expect(await org.entries()).toHaveLength(123);
   await rebuildIndex(owner, [org.id]);

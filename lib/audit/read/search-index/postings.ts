@@ -54,3 +54,14 @@ export function listOrdinals(bytes: Buffer, size: number): Uint32Array {
   }
   return new Uint32Array(ordinals);
 }
+
+/** Where each of the lists starts, and where the last one ends. */
+export function findListStarts(bytes: Buffer, size: number): number[] {
+  const starts = [0];
+  for (let at = 0; at < bytes.length; starts.push(at)) {
+    if (bytes[at] === 0) at += Math.ceil(size / 32) * 4;
+    else while (bytes[at]) at++;
+    at++;
+  }
+  return starts;
+}

@@ -1,8 +1,8 @@
 import { fold } from "../filter/words";
 import { ColumnBuilder, FACET_NAMES } from "./columns";
 import { referencesIn, termsInsideWords, unsearchedTexts } from "./erasure-terms";
-import { appendPostings } from "./postings";
-import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, TERM_END } from "./segment";
+import { KEYS_PER_BLOCK, writeBlock } from "./keys";
+import { PARTS } from "./segment";
 import { TermLists } from "./term-lists";
 import { changedFields, FACTS, listFacts, objectsIn, type IndexedRow } from "./terms";
 import { searchedTexts, textTermsOf } from "./text-terms";
@@ -11,16 +11,6 @@ import { searchedTexts, textTermsOf } from "./text-terms";
 const MAX_POSTINGS = 16_000_000;
 const MAX_TERMS = 1_000_000;
 const MAX_CHARACTERS = 60_000_000;
-/** About what PostgreSQL keeps in a row without compressing it. */
-const TERM_ROW_BYTES = 1750;
-const BYTES_PER_TERM = 11;
-
-export interface TermRow {
-  terms: string[];
-  /** Where each term's postings start, and where the last one's end. */
-  offsets: number[];
-  postings: Buffer;
-}
 
 /** Takes entries in order, and makes a segment's rows of them. */
 export class SegmentBuilder {
@@ -90,13 +80,12 @@ export class SegmentBuilder {
     for (let block = 0; block * KEYS_PER_BLOCK < this.size; block++) {
       const start = block * KEYS_PER_BLOCK;
       const ids = this.ids.slice(start, start + KEYS_PER_BLOCK);
-      const keys = Buffer.alloc(ids.length * KEY_BYTES);
-      ids.forEach((id, offset) => {
-        keys.writeDoubleLE(this.times[start + offset] ?? 0, offset * KEY_BYTES);
-        keys.write(id.replaceAll("-", ""), offset * KEY_BYTES + 8, "hex");
-      });
+      const keys = ids.map((id, place) => ({
+        time: this.times[start + place] ?? 0,
+        id: id.replaceAll("-", ""),
+      }));
       blockEnds.writeDoubleLE(this.times[start + ids.length - 1] ?? 0, block * 8);
-      yield [PARTS.keys(block), keys];
+      yield [PARTS.keys(block), writeBlock(keys)];
     }
     yield [PARTS.blockEnds, blockEnds];
     for (const column of this.columns) {
@@ -109,24 +98,4 @@ export class SegmentBuilder {
   terms(): Generator<[term: string, ordinals: Uint32Array]> {
     return this.lists.sorted();
   }
-}
-
-export function* packTerms(
-  sorted: Iterable<[string, Uint32Array]>,
-  size: number,
-): Generator<TermRow> {
-  let [terms, offsets, bytes, weight] = [[] as string[], [0], [] as number[], 0];
-  for (const [term, ordinals] of sorted) {
-    const added = term.length + BYTES_PER_TERM;
-    // A common term gets a row of its own, so that its neighbours are not read with it.
-    if (terms.length > 0 && weight + added + bytes.length + 2 * ordinals.length > TERM_ROW_BYTES) {
-      yield { terms, offsets, postings: Buffer.from(bytes) };
-      [terms, offsets, bytes, weight] = [[], [0], [], 0];
-    }
-    appendPostings(bytes, ordinals, size);
-    terms.push(term + TERM_END);
-    offsets.push(bytes.length);
-    weight += added;
-  }
-  if (terms.length > 0) yield { terms, offsets, postings: Buffer.from(bytes) };
 }

@@ -5,8 +5,10 @@ import { rangeBitmap, subtract, type Bitmap } from "./bitmap";
 import { readCodes, type Facet, type Label } from "./columns";
 import type { TermRange } from "./expression";
 import { indexCache, type IndexCache } from "./index-cache";
+import { KEY_BYTES, KEY_IN_BLOCK, KEYS_PER_BLOCK, readKey, timesInBlock, type Key } from "./keys";
 import { readPostings } from "./postings";
-import { KEY_BYTES, KEYS_PER_BLOCK, PARTS, type Segment } from "./segment";
+import { PARTS, type Segment } from "./segment";
+import { postingsWithin, rowsWithin } from "./term-rows";
 
 const BYTES_PER_CACHED_ITEM = 300;
 /** Parsed labels take about this many times the room of their JSON. */
@@ -22,22 +24,17 @@ export interface SegmentEntry {
   ordinal: number;
 }
 
-interface Key {
-  time: number;
-  id: string;
-}
-
 interface Item {
   segment: Segment;
   name: string;
 }
 
-/** The first index from 0 to `count` at which the time is at least `time`. */
-function firstReaching(time: number, bytes: Buffer, stride: number): number {
-  let [low, high] = [0, bytes.length / stride];
+/** The first index at which the time is at least `time`, or the length if there is none. */
+function firstReaching(time: number, times: Float64Array): number {
+  let [low, high] = [0, times.length];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (bytes.readDoubleLE(middle * stride) < time) low = middle + 1;
+    if ((times[middle] ?? 0) < time) low = middle + 1;
     else high = middle;
   }
   return low;
@@ -120,23 +117,16 @@ export class SegmentReader {
   /** For each segment, the ordinals that have a term in one of the ranges. Null for none. */
   postings(segments: Segment[], ranges: TermRange[]): Promise<(Bitmap | null)[]> {
     const name = createHash("sha256").update(JSON.stringify(ranges)).digest("base64");
-    const rows = (
-      organizationId: string,
-    ): Sql => sql`select terms, offsets, postings from trailbook_audit.segment_terms
+    const rows = (organizationId: string): Sql =>
+      sql`select last_term, terms, packed_terms, postings from trailbook_audit.segment_terms
       where organization_id = ${organizationId} and segment_id = segment`;
     return this.cached(
       segments.map((segment) => ({ segment, name })),
-      (organizationId) => sql`(
-        select string_agg(substring(postings from starts + 1 for offsets[width_bucket(before, terms) + 1] - starts), '')
-        from unnest(${ranges.map(([after]) => after)}::text[], ${ranges.map(([, before]) => before)}::text[]) ranges (after, before),
-          lateral (
-            (${rows(organizationId)} and last_term > after and last_term < before order by last_term)
-            union all (${rows(organizationId)} and last_term > before order by last_term limit 1)
-          ) found,
-          lateral (select offsets[width_bucket(after, terms) + 1] as starts offset 0) bounds
-      )`,
-      (bytes, { size }) =>
-        bytes?.length ? [readPostings(bytes, size), Math.ceil(size / 8)] : [null, 0],
+      (organizationId) => rowsWithin(rows(organizationId), ranges),
+      (bytes, { size }) => {
+        const lists = bytes && postingsWithin(bytes, size, ranges);
+        return lists?.length ? [readPostings(lists, size), Math.ceil(size / 8)] : [null, 0];
+      },
     );
   }
 
@@ -186,23 +176,26 @@ export class SegmentReader {
     );
     const ends = await this.parts(
       inside.map(({ segment }) => ({ segment, name: PARTS.blockEnds })),
-      (bytes) => bytes,
+      (bytes) =>
+        Float64Array.from({ length: bytes.length / 8 }, (_, block) =>
+          bytes.readDoubleLE(block * 8),
+        ),
     );
     const blocks = inside.map(({ segment, time }, index) =>
       Math.min(
-        firstReaching(time, ends[index] as Buffer, 8),
+        firstReaching(time, ends[index] as Float64Array),
         Math.floor((segment.size - 1) / KEYS_PER_BLOCK),
       ),
     );
     const keys = await this.parts(
       inside.map(({ segment }, index) => ({ segment, name: PARTS.keys(blocks[index] ?? 0) })),
-      (bytes) => bytes,
+      timesInBlock,
     );
     const ordinals = new Map(
       inside.map((asked, index) => [
         asked,
         (blocks[index] ?? 0) * KEYS_PER_BLOCK +
-          firstReaching(asked.time, keys[index] as Buffer, KEY_BYTES),
+          firstReaching(asked.time, keys[index] as Float64Array),
       ]),
     );
     return times.map(
@@ -254,22 +247,19 @@ export class SegmentReader {
   private async keysIn(organizationId: string, ordinals: SegmentEntry[]): Promise<Key[]> {
     const [row] = await this.snapshot.select<{ keys: Buffer | null }>(
       sql`select string_agg((
-            select substring(data from start for ${KEY_BYTES}::int) from trailbook_audit.segment_parts
+            select ${KEY_IN_BLOCK} from trailbook_audit.segment_parts
             where organization_id = ${organizationId} and segment_id = segment and name = part
           ), '' order by position) as keys
           from unnest(
             ${ordinals.map(({ segment }) => segment.id)}::uuid[],
             ${ordinals.map(({ ordinal }) => PARTS.keys(Math.floor(ordinal / KEYS_PER_BLOCK)))}::text[],
-            ${ordinals.map(({ ordinal }) => (ordinal % KEYS_PER_BLOCK) * KEY_BYTES + 1)}::int[]
-          ) with ordinality given (segment, part, start, position)`,
+            ${ordinals.map(({ ordinal }) => ordinal % KEYS_PER_BLOCK)}::int[]
+          ) with ordinality given (segment, part, place, position)`,
     );
     const keys = row?.keys;
     if (keys?.length !== ordinals.length * KEY_BYTES)
       throw new Error("A part of the search index is missing. Run `trailbook reindex`.");
-    return ordinals.map((_, index) => ({
-      time: keys.readDoubleLE(index * KEY_BYTES),
-      id: keys.toString("hex", index * KEY_BYTES + 8, (index + 1) * KEY_BYTES),
-    }));
+    return ordinals.map((_, index) => readKey(keys, index));
   }
 }
 

@@ -27,10 +27,6 @@ export function instant(time: number): Date | string {
   return Number.isFinite(time) ? new Date(time) : String(time);
 }
 
-/** Each ordinal's time as a double and its id, in blocks that are small enough to be stored in their row. */
-export const KEY_BYTES = 24;
-export const KEYS_PER_BLOCK = 64;
-
 export const PARTS = {
   keys: (block: number): string => `keys ${block}`,
   /** The time of each block's last key. */

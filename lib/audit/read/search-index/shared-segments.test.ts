@@ -8,6 +8,7 @@ import { parseList } from "../testing/trail";
 import { indexing, rebuildIndex, updateIndex } from "./indexer";
 import { SHARED } from "./shared-segments";
 import { expectPlainAnswers } from "./testing/answers";
+import { editTerms, storedTerms } from "./testing/term-rows";
 
 const { owner, pool, seal, newOrg, readerOf } = await createSealedTrail();
 await owner.query("create index entries_by_clock on trailbook_audit.entries (created_at)");
@@ -19,10 +20,10 @@ const check = (query) =>
 const index = () => updateIndex(owner, { fullSize: 20, smallSize: 8, waitMs: 0, settleMs: 0 });
 const select = async (text, ...values) => (await owner.query(text, values)).rows;
 const isInIndex = async (word) =>
+  (await storedTerms(owner)).toLowerCase().includes(word.toLowerCase()) ||
   (
     await select(
-      `select from trailbook_audit.segment_terms where array_to_string(terms, ' ') ilike $1
-       union all select from trailbook_audit.segment_parts where encode(data, 'escape') ilike $1`,
+      "select from trailbook_audit.segment_parts where encode(data, 'escape') ilike $1",
       `%${word}%`,
     )
   ).length > 0;
@@ -61,7 +62,7 @@ test("small tenants get no segments of their own, and are read together through 
     counts.push(await check(query));
   expect(counts).toEqual([40, 18, 1, 6, 1, 23]);
 
-  await owner.query("update trailbook_audit.segment_terms set terms = '{}'");
+  await editTerms(owner, () => "lost");
   await rebuildIndex(owner, ["t1"]);
   expect(await check("q=paper")).toBe(17);
 });

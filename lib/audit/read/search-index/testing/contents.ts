@@ -6,6 +6,7 @@ import { instant, SEGMENT_COLUMNS, TERM_END } from "../segment";
 import { SegmentBuilder } from "../segment-builder";
 import { uncachedReader } from "../segment-reader";
 import { changedFields, objectsIn } from "../terms";
+import { readStoredRows } from "./term-rows";
 
 export async function readSegments(database, organizationId) {
   const { rows } = await database.query(
@@ -16,14 +17,11 @@ export async function readSegments(database, organizationId) {
 }
 
 async function readTerms(client, { organizationId, id, size }) {
-  const { rows } = await client.query(
-    "select * from trailbook_audit.segment_terms where organization_id = $1 and segment_id = $2 order by last_term",
-    [organizationId, id],
-  );
-  return rows.flatMap(({ terms, offsets, postings }) =>
+  const rows = (await readStoredRows(client, organizationId)).filter(({ key }) => key[1] === id);
+  return rows.flatMap(({ terms, starts, postings }) =>
     terms.map((term, at) => [
       term,
-      [...listOrdinals(postings.subarray(offsets[at], offsets[at + 1]), size)],
+      [...listOrdinals(postings.subarray(starts[at], starts[at + 1]), size)],
     ]),
   );
 }
