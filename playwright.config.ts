@@ -24,7 +24,7 @@ export default defineConfig({
   testDir: "e2e",
   // `npm test` and `npm run test:long`.
   projects: [
-    { name: "short", testIgnore: LONG },
+    { name: "short", testIgnore: [LONG, /e2e[\\/]citus[\\/]/] },
     { name: "long", testMatch: LONG },
   ],
   globalSetup: "./e2e/support/global-setup.ts",

@@ -23,6 +23,7 @@ const files = FOLDERS.flatMap((folder) =>
 // file to the next. A file that mocks or unmocks a module needs them loaded afresh.
 function projectOf(file: string): string {
   if (file.endsWith(".long.test.ts")) return "long";
+  if (file.endsWith(".citus.test.ts")) return "citus";
   const source = readFileSync(path.join(import.meta.dirname, file), "utf8");
   return /\bvi\.(mock|unmock)\(/.test(source) ? "isolated" : "shared";
 }
@@ -49,7 +50,12 @@ function project(name: string): TestProjectInlineConfiguration {
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
-    projects: ["shared", "isolated", "long"].map(project),
+    projects: [
+      "shared",
+      "isolated",
+      "long",
+      ...(process.env.TRAILBOOK_TEST_ON_CITUS ? ["citus"] : []),
+    ].map(project),
     globalSetup: ["lib/db/testing/global-setup.ts", "lib/audit/capture/testing/global-setup.ts"],
     maxWorkers: 2,
   },

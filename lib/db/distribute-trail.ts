@@ -1,9 +1,11 @@
 // On Citus, the trail's large tables are spread over the workers by tenant. The rest stay on the coordinator.
 
 import { escapeIdentifier, type ClientBase } from "pg";
-import { inCaptureTransaction } from "../audit/capture/capture-transaction";
-import { INDEX_TRIGGERS } from "../audit/capture/restore-functions";
+import { isLockFailure } from "../audit/capture/capture-transaction";
+import { installFunctions } from "../audit/capture/install-functions";
 import { OperatorError } from "../operator-error";
+
+const OLDEST_CITUS = 13;
 
 /** A table comes after those that it refers to. */
 const DISTRIBUTED = [
@@ -17,48 +19,75 @@ const DISTRIBUTED = [
   "segment_terms",
 ].map((name) => `trailbook_audit.${name}`);
 
-const LOCK_PATIENCE_MS = 120_000;
+/** Throws unless this is the coordinator of a cluster that can hold the trail, with all workers in the role's reach. */
+export async function checkCluster(client: ClientBase): Promise<void> {
+  const demand = async (condition: string, message: string): Promise<void> => {
+    const { rowCount } = await client.query(`select where ${condition}`);
+    if (!rowCount) throw new OperatorError(message);
+  };
+  await demand(
+    `(select split_part(extversion, '.', 1)::int >= ${OLDEST_CITUS} from pg_extension where extname = 'citus')`,
+    `Trailbook needs Citus ${OLDEST_CITUS} or later.`,
+  );
+  await demand(
+    "(select groupid = 0 from pg_dist_local_group)",
+    "This database is a worker of a Citus cluster. Give Trailbook the coordinator's URL.",
+  );
+  await demand(
+    "not exists (select from pg_dist_node where isactive and noderole = 'primary' and not hasmetadata)",
+    "A Citus worker lacks the cluster's metadata. Run start_metadata_sync_to_all_nodes() as a superuser.",
+  );
+  const { rows } = await client.query<{ fault: string }>(
+    `select format('The role %s cannot reach the Citus worker %s:%s (%s).', current_user, nodename, nodeport, result) as fault
+     from run_command_on_workers('select 1') where not success`,
+  );
+  if (rows[0])
+    throw new OperatorError(
+      `${rows[0].fault} Check that it runs, and that its pg_hba.conf or pg_dist_authinfo lets the role in.`,
+    );
+}
 
-async function findLocalTables(owner: ClientBase): Promise<string[]> {
+/**
+ * Distributes the tables that are not yet, with their rows. Call it in a capture transaction, and grant the
+ * restricted role its rights afterwards, so that it has them on the workers.
+ */
+export async function distributeTrail(owner: ClientBase): Promise<void> {
   const { rows } = await owner.query<{ name: string }>(
     `select name from unnest($1::text[]) with ordinality listed (name, place)
      where not exists (select from pg_dist_partition where logicalrelid = name::regclass and partmethod = 'h')
      order by place`,
     [DISTRIBUTED],
   );
-  return rows.map(({ name }) => name);
-}
+  const tables = rows.map(({ name }) => name);
+  if (tables.length === 0) return;
 
-async function distributeTables(owner: ClientBase, tables: string[]): Promise<void> {
   // The triggers would take the copying of the rows for backdating, and their removal here for tampering.
-  const { rows: triggers } = await owner.query<{ name: string; table: string; definition: string }>(
-    `select tgname as name, tgrelid::regclass::text as table, pg_get_triggerdef(oid) as definition
-     from pg_trigger where tgrelid = any($1::regclass[]) and not tgisinternal`,
+  const { rows: triggers } = await owner.query<{ name: string; table: string }>(
+    `select tgname as name, tgrelid::regclass::text as table from pg_trigger
+     where tgrelid = any($1::regclass[]) and starts_with(tgname, 'trailbook_')`,
     [tables],
   );
   for (const { name, table } of triggers)
     await owner.query(`drop trigger ${escapeIdentifier(name)} on ${table}`);
+
+  // With copies of a shard, Citus allows no foreign key and takes writes one at a time.
+  await owner.query("set local citus.shard_replication_factor = 1");
   for (const table of tables) {
-    await owner.query(
-      "select create_distributed_table($1, 'organization_id', colocate_with => $2)",
-      [table, table === DISTRIBUTED[0] ? "none" : DISTRIBUTED[0]],
-    );
+    const colocated = table === DISTRIBUTED[0] ? "none" : DISTRIBUTED[0];
+    await owner
+      .query("select create_distributed_table($1, 'organization_id', colocate_with => $2)", [
+        table,
+        colocated,
+      ])
+      .catch((error: Error) => {
+        throw isLockFailure(error)
+          ? error
+          : new OperatorError(`Citus cannot distribute ${table}: ${error.message}.`);
+      });
   }
   // Citus leaves the copied rows on the coordinator, where no purge or erasure would reach them.
   for (const table of tables)
     await owner.query("select truncate_local_data_after_distributing_table($1)", [table]);
-  for (const { name, definition } of triggers)
-    if (!INDEX_TRIGGERS.some(([, unwanted]) => unwanted === name)) await owner.query(definition);
-}
-
-/** Distributes the tables that are not yet, with their rows, all or none. Writes to them wait meanwhile. */
-export async function distributeTrail(owner: ClientBase): Promise<void> {
-  try {
-    await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {
-      await owner.query("set local citus.multi_shard_modify_mode = sequential");
-      await distributeTables(owner, await findLocalTables(owner));
-    });
-  } catch (error) {
-    throw new OperatorError(`Cannot distribute the trail: ${(error as Error).message}.`);
-  }
+  // This puts the triggers back, and gives the workers the functions that were made before there were any.
+  await installFunctions(owner);
 }

@@ -4,6 +4,7 @@ import {
   BEGIN_ALONE,
   inCaptureTransaction,
   isLockFailure,
+  ON_CITUS,
 } from "../audit/capture/capture-transaction";
 import { findTablesWithoutPolicy, mendCapture } from "../audit/capture/check-capture";
 import { findExcessRights } from "../audit/capture/grants";
@@ -17,7 +18,7 @@ import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf, sessionRole } from "./app-role";
 import { createDb } from "./client";
 import { withConnection } from "./connect";
-import { distributeTrail } from "./distribute-trail";
+import { checkCluster, distributeTrail } from "./distribute-trail";
 import type { DataExtension } from "./extension";
 import { applyMigrations } from "./migrate";
 import { policiesWith } from "./policies";
@@ -83,7 +84,7 @@ export async function rehearse<Result>(
 ): Promise<Result> {
   await checkServer(owner);
   await owner.query(
-    `${BEGIN_ALONE}; set local lock_timeout = '2s'; set local search_path = pg_catalog, pg_temp; set local jit = off`,
+    `${BEGIN_ALONE}; set local lock_timeout = '2s'; set local search_path = pg_catalog, pg_temp; set local jit = off; ${ON_CITUS}`,
   );
   try {
     await applyMigrations(owner);
@@ -109,6 +110,8 @@ export function prepareDatabase(options: PrepareOptions): Promise<PreparedDataba
   const { extensions = [] } = options;
   return withConnection(options.ownerUrl, async (owner) => {
     await checkServer(owner);
+    const isCitus = await hasCitus(owner);
+    if (isCitus) await checkCluster(owner);
     // The role is committed by itself, so that it can be logged in as.
     await owner.query(BEGIN_ALONE);
     const appUrl = options.appUrl ?? (await ensureAppRole(owner, options.ownerUrl, options.secret));
@@ -122,6 +125,7 @@ export function prepareDatabase(options: PrepareOptions): Promise<PreparedDataba
       if (options.statementSeconds) await keepTimeouts(appUrl, options.statementSeconds);
       await applyMigrations(owner, extensions);
       const installed = await installCapture(owner, () => planOwnCapture(owner, extensions));
+      if (isCitus) await distributeTrail(owner);
       await grantAppRights(owner, appRole);
       return installed;
     }).catch((error: unknown) => {
@@ -131,7 +135,7 @@ export function prepareDatabase(options: PrepareOptions): Promise<PreparedDataba
           )
         : error;
     });
-    if (await hasCitus(owner)) await distributeTrail(owner);
+    if (isCitus) await withConnection(appUrl, checkCluster);
     const check = await mendCapture(owner);
 
     const warnings = [

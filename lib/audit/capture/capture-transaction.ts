@@ -4,6 +4,10 @@ import type { ClientBase } from "pg";
 // Not a session's lock, which PgBouncer would leave on a connection that others go on to use.
 export const BEGIN_ALONE = "begin; select pg_advisory_xact_lock(hashtext('trailbook.prepare'))";
 
+/** Lets Citus put triggers on shards, and change tables and functions in one transaction. PostgreSQL ignores it. */
+export const ON_CITUS =
+  "set local citus.enable_unsafe_triggers = on; set local citus.multi_shard_modify_mode = sequential";
+
 /** Whoever waits for a table's lock makes every later user of the table wait too. */
 const LOCK_TIMEOUT_MS = 250;
 const RETRY_MS = 500;
@@ -25,8 +29,7 @@ export async function inCaptureTransaction<Result>(
   for (const deadline = Date.now() + patienceMs; ; await sleep(RETRY_MS)) {
     try {
       await owner.query(
-        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp; set local jit = off;
-         set local citus.enable_unsafe_triggers = on; set local citus.multi_shard_modify_mode = sequential`,
+        `${BEGIN_ALONE}; set local lock_timeout = ${LOCK_TIMEOUT_MS}; set local search_path = pg_catalog, pg_temp; set local jit = off; ${ON_CITUS}`,
       );
       const result = await work();
       await owner.query("commit");

@@ -86,25 +86,38 @@ export async function startCitusNode() {
 
 export const onNode = (url: string, port: number) => Object.assign(new URL(url), { port }).href;
 
-/** Makes a database with Citus on one node. Returns its URL. */
+/** Makes a database on one node, owned by a role that is no superuser. Returns the superuser's URL. */
 export async function createOnNode(nodeUrl: string, name: string) {
-  await withConnection(nodeUrl, (node) => node.query(`create database ${name}`));
-  const url = Object.assign(new URL(nodeUrl), { pathname: name }).href;
-  await withConnection(url, (node) => node.query("create extension citus"));
-  return url;
+  await withConnection(nodeUrl, async (node) => {
+    await node.query(`create role ${name} login createrole password 'pw'`);
+    await node.query(`create database ${name} owner ${name}`);
+  });
+  return Object.assign(new URL(nodeUrl), { pathname: name }).href;
 }
 
-/** Makes a database on every node, and joins them. Returns the coordinator's URL. */
+export const asOwner = (url: string) =>
+  Object.assign(new URL(url), { username: new URL(url).pathname.slice(1) }).href;
+
+const query = (url: string, text: string) => withConnection(url, (node) => node.query(text));
+
+/** Gives a node the coordinator's database, and adds it to the cluster. */
+export async function addWorker(url: string, port: number) {
+  const name = new URL(url).pathname.slice(1);
+  const server = Object.assign(new URL(url), { port, pathname: DATABASE_NAME }).href;
+  await query(await createOnNode(server, name), "create extension citus");
+  await query(url, `select citus_add_node('127.0.0.1', ${port})`);
+}
+
+export async function installCitus(url: string, workerPorts: number[]) {
+  await query(url, "create extension citus");
+  if (workerPorts.length > 0)
+    await query(url, "select citus_set_coordinator_host('127.0.0.1', inet_server_port())");
+  for (const port of workerPorts) await addWorker(url, port);
+}
+
+/** Makes a database on every node, and joins them. Returns the superuser's URL on the coordinator. */
 export async function createCitusDatabase(serverUrl: string, workerPorts: number[], name: string) {
-  const [url] = await Promise.all([
-    createOnNode(serverUrl, name),
-    ...workerPorts.map((port) => createOnNode(onNode(serverUrl, port), name)),
-  ]);
-  await withConnection(url, async (coordinator) => {
-    if (workerPorts.length > 0)
-      await coordinator.query("select citus_set_coordinator_host('127.0.0.1', inet_server_port())");
-    for (const port of workerPorts)
-      await coordinator.query("select citus_add_node('127.0.0.1', $1)", [port]);
-  });
+  const url = await createOnNode(serverUrl, name);
+  await installCitus(url, workerPorts);
   return url;
 }

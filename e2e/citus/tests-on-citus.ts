@@ -1,0 +1,1 @@
+export const TESTS_ON_CITUS = [".citus.test.ts"];
