@@ -1,7 +1,7 @@
 import { readLog, type LogRow } from "./log-head";
-import { timeOfId } from "./queue";
 import { organizationsWithEntries } from "../read/results/organizations-with-entries";
 import type { Queryable } from "../shared/queryable";
+import { timeOfId } from "../shared/time-of-id";
 
 export interface LogStatus extends LogRow {
   unsealed: number;

@@ -3,17 +3,6 @@
 import { escapeLiteral, type QueryResult } from "pg";
 import type { Queryable } from "../shared/queryable";
 
-export { timeOfId } from "../shared/time-of-id";
-
-/** Steps from one organization to the next in the key, however many entries each has waiting. */
-export const QUEUED_ORGANIZATIONS = `with recursive queued (id) as (
-    (select organization_id from trailbook_audit.unsealed order by 1 limit 1)
-    union all
-    select (select organization_id from trailbook_audit.unsealed where organization_id > queued.id order by 1 limit 1)
-    from queued where id is not null
-  )
-  select id from queued where id is not null`;
-
 /** The most that one transaction seals, and so the most of one organization in a round. */
 export const BATCH_SIZE = 5000;
 

@@ -11,7 +11,8 @@ const BATCH_SIZE = 2000;
 /** The first two are copied leaf by leaf. The store has its own of the others, or builds them. */
 const NOT_COPIED_WHOLE = /^trailbook_audit\.(leaves|unsealed|source|amended_leaves|segment\w*)$/;
 
-const STORE_MODE = "; set local trailbook.moving = 'on'; set local trailbook.amending = 'on'";
+const STORE_MODE =
+  "; set local trailbook.moving = 'on'; select trailbook_audit.set_local('trailbook.amending', 'on')";
 
 type Ends = { from: ClientBase; to: ClientBase };
 
@@ -36,7 +37,10 @@ export class TrailCopy {
     private readonly onProgress: (copied: number) => void,
   ) {}
 
-  private inStore<Result>(from: ClientBase, work: (ends: Ends) => Promise<Result>): Promise<Result> {
+  private inStore<Result>(
+    from: ClientBase,
+    work: (ends: Ends) => Promise<Result>,
+  ): Promise<Result> {
     return inPoolTransaction(this.store, (to) => work({ from, to }), STORE_MODE);
   }
 
@@ -79,7 +83,7 @@ export class TrailCopy {
     for (const { id, size } of logs) {
       if (this.reached.get(id) === size) continue;
       if (!this.reached.has(id)) had += await this.startOf(id);
-      for (let count = BATCH_SIZE; count === BATCH_SIZE; ) {
+      for (let count = BATCH_SIZE; count === BATCH_SIZE;) {
         count = await read((from) => this.copyBatch(from, id));
         this.onProgress(had + (total += count));
       }
@@ -116,7 +120,11 @@ export class TrailCopy {
     const lacks = (table: string, id: string): string =>
       `not exists (select from trailbook_audit.${table} where ${id} = copied.id and organization_id = copied.organization_id)`;
     return this.inStore(from, (ends) =>
-      copyRows(ends, "trailbook_audit.entries", `${lacks("leaves", "entry_id")} and ${lacks("unsealed", "id")}`),
+      copyRows(
+        ends,
+        "trailbook_audit.entries",
+        `${lacks("leaves", "entry_id")} and ${lacks("unsealed", "id")}`,
+      ),
     );
   }
 

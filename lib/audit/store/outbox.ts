@@ -1,9 +1,9 @@
 // In an application's database that has a store, the table of entries holds only those that wait.
 
 import type { Pool } from "pg";
-import { timeOfId } from "../integrity/queue";
 import { inPoolTransaction } from "../shared/in-transaction";
 import type { Queryable } from "../shared/queryable";
+import { timeOfId } from "../shared/time-of-id";
 
 const BATCH_SIZE = 2000;
 const BATCH_BYTES = 16_000_000;

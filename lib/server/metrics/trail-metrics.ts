@@ -1,9 +1,9 @@
 import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
 import { inPoolTransaction } from "../../audit/shared/in-transaction";
-import { QUEUED_ORGANIZATIONS, timeOfId } from "../../audit/integrity/queue";
 import type { Queryable } from "../../audit/shared/queryable";
 import { storeLinkOf } from "../../audit/shared/store-link";
+import { timeOfId } from "../../audit/shared/time-of-id";
 import { readBacklog } from "../../audit/store/outbox";
 import { runtime } from "../../db/runtime";
 import { log } from "../../log/log";
@@ -45,15 +45,11 @@ const FIGURES = `
   )
   select (select coalesce(sum(size), 0) from trailbook_audit.logs) + length as entries,
     length as unsealed_entries,
-    (select max((
-      select ${ageOf("id")} from trailbook_audit.unsealed where organization_id = queued.organization order by id limit 1
-    )) from unnest(array(${QUEUED_ORGANIZATIONS})) queued (organization)) as sealing_lag_seconds,
+    (select ${ageOf("id")} from (select id from trailbook_audit.unsealed order by id limit 1) oldest) as sealing_lag_seconds,
     (select count(problem) from trailbook_audit.logs) as faulty_logs,
     (select greatest(0, max(size - position)) from streams) as stream_lag_entries,
-    (select max((
-      select ${ageOf("entry_id")} from trailbook_audit.leaves
-      where (organization_id, position) = (streams.organization_id, streams.position)
-    )) from streams where position < size) as stream_lag_seconds,
+    (select max(${ageOf("entry_id")}) from streams join trailbook_audit.leaves using (organization_id, position)
+     where position < size) as stream_lag_seconds,
     (select count(*) from streams where failures > 0) as failing_streams,
     (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds,
     capture.*
