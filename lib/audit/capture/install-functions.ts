@@ -75,10 +75,11 @@ export async function isInstalled(owner: ClientBase): Promise<boolean> {
 export async function installFunctions(owner: ClientBase): Promise<void> {
   const { version } = await sharedSource();
   // The functions refer to each other in both directions.
-  await owner.query(
-    `set local check_function_bodies = off;
+  const script = `set local check_function_bodies = off;
      ${await sourceFor(owner)};
      revoke all on all functions in schema trailbook_audit from public;
-     comment on schema trailbook_audit is ${escapeLiteral(version)}`,
-  );
+     comment on schema trailbook_audit is ${escapeLiteral(version)}`;
+  // Citus passes on the whole text that a trigger came in, so each is sent by itself.
+  for (const piece of script.split(/^(create or replace trigger [^;]+;)/m))
+    await owner.query(piece);
 }
