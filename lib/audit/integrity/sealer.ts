@@ -21,7 +21,6 @@ const RETRY_FAULTY_MS = 30_000;
 const JOURNAL_MS = 60_000;
 /** A sealer that is frozen or cut off would otherwise keep its locks, and stop those logs on every instance. */
 const MAX_SILENCE_MS = 60_000;
-const UNIQUE_VIOLATION = "23505";
 
 interface Round {
   /** How many entries each organization had waiting. */
@@ -32,6 +31,12 @@ interface Round {
   waits: boolean;
   hasMore: boolean;
   errors: unknown[];
+}
+
+/** Citus passes on a worker's unique violation without its code, and with the name of the shard's key. */
+function isLeafInTheWay(error: unknown): boolean {
+  const { code, message = "" } = error as { code?: string; message?: string };
+  return code === "23505" || /leaves_pkey_\d+/.test(message);
 }
 
 /** Neighbours share their locks, so that a batch leaves most locks to other sealers. */
@@ -151,7 +156,7 @@ export class Sealer {
         await this.pool.query("select");
         await this.sealApart(batch.slice(0, batch.length >> 1), round);
         await this.sealApart(batch.slice(batch.length >> 1), round);
-      } else if ((error as { code?: string }).code === UNIQUE_VIOLATION) {
+      } else if (isLeafInTheWay(error)) {
         await this.noteFaults(new Map([[only, "The log has leaves that were not sealed by us."]]));
       } else round.errors.push(error);
     }

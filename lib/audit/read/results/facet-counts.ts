@@ -15,8 +15,9 @@ const MAX_VALUES = 1000;
 const MAX_COUNTED_VALUES = 100_000;
 const SEGMENTS_AT_ONCE = 16;
 
-/** The column's value in the newest entry of a group. */
-const latest = (column: Sql): Sql => sql`(max(array[id::text, ${column}]))[2]`;
+/** The column's value in the newest entry of a group. Citus has no `max` of arrays, so it follows the id as text. */
+const latest = (column: Sql): Sql =>
+  sql`substr(nullif(substr(max((id::text || coalesce('=' || ${column}, '')) collate "C"), 37), ''), 2)`;
 
 interface Grouping {
   key: Sql;
