@@ -5,8 +5,11 @@ import type { Pool } from "pg";
 import type { EntryRow } from "../lib/audit/entry";
 import { Sealer } from "../lib/audit/integrity/sealer";
 import { Vault } from "../lib/audit/integrity/vault";
+import { countSelection } from "../lib/audit/read/results/count-entries";
 import { facetCounts } from "../lib/audit/read/results/facet-counts";
-import { listEntries } from "../lib/audit/read/results/list-entries";
+import { histogram } from "../lib/audit/read/results/histogram";
+import { entryPage } from "../lib/audit/read/results/list-entries";
+import { withSelection } from "../lib/audit/read/results/open-selection";
 import { updateIndex } from "../lib/audit/read/search-index/indexer";
 import { cleanUp } from "../lib/audit/retention/clean-up";
 import { erase } from "../lib/audit/retention/erase";
@@ -70,28 +73,52 @@ function against(work: string, values: number[], baselines: number[]): Result {
   return { work, value, unit: "ms", baseline, ratio: value / baseline };
 }
 
+/** Milliseconds for a page with its total and histogram, and for that and the list of actors. */
+type Search = Record<"page" | "withFacet", number>;
+
+function againstUsual(event: string, after: Search[], usual: Search[]): Result[] {
+  const row = (work: string, key: keyof Search): Result =>
+    against(
+      work,
+      after.map((search) => search[key]),
+      usual.map((search) => search[key]),
+    );
+  return [
+    row(`First search after ${event}, against the usual`, "page"),
+    row(`The same with the actors' facet, after ${event}`, "withFacet"),
+  ];
+}
+
 async function measure(owner: Pool, vault: Vault, size: number): Promise<Result[]> {
   const reader = { pool: owner, scope: { organizationIds: ["large"] } };
   let rank = FIRST_WORD;
-  const search = (): Promise<number> =>
-    millisecondsOf(async () => {
-      const filter = { q: [WORDS[rank++] ?? ""] };
-      await listEntries(reader, filter);
-      await facetCounts(reader, "actor", filter);
-    });
+  // A word that has not been asked for before. The facet is the one that every erasure rewrites.
+  async function search(): Promise<Search> {
+    const filter = { q: [WORDS[rank++] ?? ""] };
+    const page = await millisecondsOf(() =>
+      withSelection(reader, filter, async (selection) => {
+        await entryPage(selection, {});
+        await histogram(selection, await countSelection(selection), "UTC");
+      }),
+    );
+    return {
+      page,
+      withFacet: page + (await millisecondsOf(() => facetCounts(reader, "actor", filter))),
+    };
+  }
   // Taken before anything is amended, and after as many searches that warm up.
-  const searches: number[] = [];
+  const searches: Search[] = [];
   for (let count = 0; count < 2 * USUAL_SEARCHES; count++) searches.push(await search());
   const usual = searches.slice(USUAL_SEARCHES);
 
-  const [small, large, afterErasure]: [number[], number[], number[]] = [[], [], []];
+  const [small, large, afterErasure]: [number[], number[], Search[]] = [[], [], []];
   for (const { user_email: email } of PEOPLE) {
     small.push(await millisecondsOf(() => eraseByEmail(owner, vault, "small", email)));
     large.push(await millisecondsOf(() => eraseByEmail(owner, vault, "large", email)));
     afterErasure.push(await search());
   }
 
-  const [purges, afterPurge]: [number[], number[]] = [[], []];
+  const [purges, afterPurge]: [number[], Search[]] = [[], []];
   for (let round = 1; round <= ROUNDS; round++) {
     await owner.query(
       `insert into trailbook_audit.retention (organization_id, days) values ('large', $1)
@@ -109,8 +136,8 @@ async function measure(owner: Pool, vault: Vault, size: number): Promise<Result[
       large.slice(1),
       small.slice(1),
     ),
-    against("First search after an erasure, against the usual", afterErasure.slice(1), usual),
-    against("First search after a purge, against the usual", afterPurge, usual),
+    ...againstUsual("an erasure", afterErasure.slice(1), usual),
+    ...againstUsual("a purge", afterPurge, usual),
     { work: "Purging 1,000 entries", value: median(purges), unit: "ms" },
   ];
 }

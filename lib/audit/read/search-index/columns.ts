@@ -113,7 +113,9 @@ export function readCodes(bytes: Buffer, size: number): Uint8Array | Uint16Array
   const width = bytes.length / size;
   if (width === 1) return new Uint8Array(bytes);
   const codes = width === 2 ? new Uint16Array(size) : new Uint32Array(size);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let ordinal = 0; ordinal < size; ordinal++)
-    codes[ordinal] = bytes.readUIntLE(ordinal * width, width);
+    codes[ordinal] =
+      width === 2 ? view.getUint16(ordinal * 2, true) : view.getUint32(ordinal * 4, true);
   return codes;
 }
