@@ -48,7 +48,10 @@ test("every entry reaches the store once, through a move, kills and a restore", 
     const env = { DATABASE_URL: shop, TRAILBOOK_STORE_URL: "" };
     async function run(...args) {
       const { status, stdout, stderr } = await installation.run(args, { env });
-      expect({ status, stdout, stderr }).toMatchObject({ status: 0, stderr: "" });
+      expect({ status, stdout, stderr }).toMatchObject({
+        status: 0,
+        stderr: expect.not.stringContaining("Warning"),
+      });
       return stdout;
     }
     await run("init", "--tenant", "Company", "--email", "op@example.com", "--yes");

@@ -5,9 +5,13 @@ import { mendCapture, type CaptureCheck } from "../audit/capture/check-capture";
 import { isInstalled } from "../audit/capture/install-functions";
 import { ConfigError } from "../audit/policy/config";
 import { readCatalogVersion } from "../audit/policy/read-catalog";
+import { isCaptureOnly } from "../audit/shared/store-link";
 import { grantAppRights } from "../db/app-role";
 import { withConnection } from "../db/connect";
+import { runtime } from "../db/runtime";
+import { NEEDS_STORE } from "../db/store/pairing";
 import { log } from "../log/log";
+import { OperatorError } from "../operator-error";
 
 const GRANT_PATIENCE_MS = 10_000;
 
@@ -46,6 +50,7 @@ export function watchingCapture(ownerUrl: string, restricted: Pool): () => Promi
   let soundVersion: string | undefined;
   return function watchCapture() {
     return withConnection(ownerUrl, async (owner) => {
+      if (!runtime().store && (await isCaptureOnly(owner))) throw new OperatorError(NEEDS_STORE);
       const { rows } = await owner.query<{ at: Date }>("select now() as at");
       const version = await readCatalogVersion(owner);
       // Looking at each table takes a few milliseconds, which is wasted while the catalog is as it was.

@@ -7,7 +7,7 @@ import { carryActor } from "../shared/as-actor";
 import { isAttachedModule } from "../shared/attached-module";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { QueryError } from "../shared/query-error";
-import { applicationOf } from "../shared/store-link";
+import { applicationOf, unlessApplicationIsAway } from "../shared/store-link";
 import { findDoubts, type Doubts } from "./find-doubts";
 import { planRestore } from "./plan-restore";
 import { planRevert } from "./plan-revert";
@@ -38,11 +38,10 @@ export async function isRowUndoable(pool: Pool, entry: Entry): Promise<boolean> 
   const { module, operation, metadata, resource_type: type } = entry;
   if (!isAttachedModule(module) || !operation || operation === "insert") return false;
   if (metadata.details?.moved === true) return false;
-  const { rows } = await applicationOf(pool).query<{ allowed: boolean }>(
-    "select trailbook_audit.allows_undo($1) as allowed",
-    [type],
-  );
-  return rows[0]?.allowed ?? false;
+  const asked = applicationOf(pool)
+    .query<{ allowed: boolean }>("select trailbook_audit.allows_undo($1) as allowed", [type])
+    .then(({ rows }) => rows[0]?.allowed ?? false);
+  return unlessApplicationIsAway(pool, asked, false);
 }
 
 function targetOf(changes: CheckedChange[]): UndoTarget {

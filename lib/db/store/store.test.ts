@@ -145,7 +145,9 @@ test("past states, undo, coverage and tenants' names use both databases", async 
   expect(await count(application, "trailbook_audit.lent_entries")).toBe(0);
 
   const { tables } = await readCoverage(pool, { organizationId: home.id, isOperator: true });
-  expect(tables.map(({ name }) => name)).toEqual(expect.arrayContaining(["Card", "Job", "ApiKey"]));
+  expect(tables.map(({ name }) => name)).toEqual(
+    expect.arrayContaining(["Card", "Job", "api_keys"]),
+  );
   expect((await searchTenants(pool, "sou")).tenants).toEqual([{ id: "south", name: "South" }]);
 });
 
