@@ -49,7 +49,9 @@ async function readLiveNames(
     .map((name) => sql`jsonb_build_object(${name}::text, ${cell(name)})`)
     .reduce((all, next) => sql`${all} || ${next}`);
   const value = sql`${cell(names[0]?.name)}::text`;
-  const tenant = live.organization ? sql`${live.organization}` : cell(live.tenant);
+  // A row that finds its tenant through another table is told apart by its id alone.
+  const hasPath = !live.tenant || live.relations?.some((relation) => relation.is_path);
+  const tenant = hasPath ? sql`${live.organization ?? organizationId}` : cell(live.tenant);
   const { rows } = await (live.attached ? applicationOf(owner) : owner).query<{
     id: string;
     name: string;

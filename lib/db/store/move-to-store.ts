@@ -5,6 +5,7 @@ import { removeTable } from "../../audit/capture/update-table";
 import { Sealer } from "../../audit/integrity/sealer";
 import type { Vault } from "../../audit/integrity/vault";
 import { inPoolTransaction } from "../../audit/shared/in-transaction";
+import { lockAllLogs } from "../../audit/shared/sealer-lock";
 import { TrailCopy } from "../../audit/store/copy-trail";
 import { keepOnlyCapture, listTrailTables } from "../../audit/store/keep-only-capture";
 import { OperatorError } from "../../operator-error";
@@ -71,9 +72,9 @@ async function copyAndSwitch(
   // Trailbook's own writes wait from here on. The application's wait only for the last step.
   await inCaptureTransaction(application, PATIENCE_MS, async () => {
     const tables = (await listTrailTables(application)).filter((name) => !name.endsWith(".unsealed"));
+    await lockAllLogs(application);
     await application.query(
-      `select pg_advisory_xact_lock(hashtext('trailbook.sealer'));
-       lock table ${tables.join(", ")}, trailbook_audit.retention in exclusive mode`,
+      `lock table ${tables.join(", ")}, trailbook_audit.retention in exclusive mode`,
     );
     await copy.copySealed((work) => work(application));
     await copy.copyAmended(application);

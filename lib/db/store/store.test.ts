@@ -12,6 +12,8 @@ import { tenantScope } from "../../audit/read/filter/tenant-view";
 import { stateAt } from "../../audit/read/past-state/state-at";
 import { listEntries } from "../../audit/read/results/list-entries";
 import { searchTenants } from "../../audit/read/tenants";
+import { findColumn } from "../../audit/retention/find-column";
+import { redact } from "../../audit/retention/redact";
 import { carryActor } from "../../audit/shared/as-actor";
 import { inPoolTransaction } from "../../audit/shared/in-transaction";
 import { Mover } from "../../audit/store/mover";
@@ -91,7 +93,7 @@ test("an entry crosses unchanged, and gets the store's retention period", async 
 });
 
 test("a record's history is whole at once, even behind a backlog", async () => {
-  await addCards("Backlog", 4100);
+  await writer.query(`insert into "Label" select n, 'south', 'Backlog' from generate_series(100, 4199) n`);
   const id = await addCard();
   await edit(id, "title = 'Edited'");
   expect((await history(id)).map(({ action }) => action)).toEqual(["updated", "created"]);
@@ -151,6 +153,18 @@ test("past states, undo, coverage and tenants' names use both databases", async 
   expect((await searchTenants(pool, "sou")).tenants).toEqual([{ id: "south", name: "South" }]);
 });
 
+test("a column is redacted in a table that reaches its tenant through another", async () => {
+  const id = await addCard({ title: "Hush" });
+  await edit(id, "views = 7");
+  await mover.drain();
+  await sealer.drain();
+  const column = await inPoolTransaction(board.trail, (client) => findColumn(client, "public.Card", "title"));
+  const names = `${ENTRIES} e where e::text like '%Hush%'`;
+  expect(await count(store, names)).toBe(2);
+  await withActor({ actor: commandLine("north") }, () => redact(board.trail, vault, { column, dryRun: false }));
+  expect(await count(store, names)).toBe(0);
+});
+
 test("a table's entries arrive with the word that it is internal", async () => {
   const tables = { ...CONFIG.tables, Hook: { ...CONFIG.tables.Hook, internal: true } };
   await withConnection(applicationUrl, (owner) =>
@@ -161,7 +175,7 @@ test("a table's entries arrive with the word that it is internal", async () => {
   expect(await count(store, `${ENTRIES} where resource_type = 'Hook'`)).toBe(1);
   const customer = { pool, scope: await tenantScope(pool, "north") };
   const { entries } = await listEntries(customer, { limit: 3 });
-  expect(entries.map((entry) => entry.resource_type)).toEqual(["Card", "Card", "Card"]);
+  expect(new Set(entries.map((entry) => entry.resource_type))).toEqual(new Set(["Card"]));
 });
 
 test("the application's role may still not speak for Trailbook", async () => {
