@@ -19,7 +19,9 @@ async function move(_: object, command: Command): Promise<void> {
     });
     await withApplication(settings, ({ sealer }) => sealer.drain());
   });
-  console.log("The trail is in the store. Restart every Trailbook server with TRAILBOOK_STORE_URL.");
+  console.log(
+    "The trail is in the store. Restart every Trailbook server with TRAILBOOK_STORE_URL.",
+  );
 }
 
 export function storeCommand(program: Command): void {

@@ -41,7 +41,9 @@ export async function openDatabase(settings: Settings): Promise<Database> {
   const secret = settings.TRAILBOOK_SECRET ?? (await keptSecret(dataDir, "secret"));
   const vaultFolder = await vaultFolderOf(settings);
   const { DATABASE_URL: url, TRAILBOOK_STORE_URL: storeUrl } = settings;
-  const application = url ? { ownerUrl: url, close: async () => false } : await openEmbedded(dataDir);
+  const application = url
+    ? { ownerUrl: url, close: async () => false }
+    : await openEmbedded(dataDir);
   return {
     ...application,
     ownerUrl: storeUrl ?? application.ownerUrl,

@@ -118,7 +118,9 @@ export function prepareDatabase(options: PrepareOptions): Promise<PreparedDataba
     await owner.query("commit");
     const appRole = await roleOf(appUrl);
     if (appRole === (await sessionRole(owner))) {
-      throw new OperatorError("TRAILBOOK_APP_DATABASE_URL and TRAILBOOK_APP_STORE_URL must not log in as the owner.");
+      throw new OperatorError(
+        "TRAILBOOK_APP_DATABASE_URL and TRAILBOOK_APP_STORE_URL must not log in as the owner.",
+      );
     }
 
     const { plan, faults } = await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {

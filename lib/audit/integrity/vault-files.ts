@@ -1,7 +1,17 @@
 // The vault's files are tiny and many, and the thread pool would cost more than reading or writing them.
 
 import { randomUUID } from "node:crypto";
-import { closeSync, fstatSync, openSync, writeSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  writeSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
 
 export function unlessMissing<Value>(fallback: Value): (error: NodeJS.ErrnoException) => Value {

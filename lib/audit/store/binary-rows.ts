@@ -31,7 +31,7 @@ export async function copyRows(
     values,
   );
   let [batch, size]: [Buffer[], number] = [[], 0];
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     const { rows } = await from.query<{ bytes: Buffer }>(`fetch ${FETCH_SIZE} from copied`);
     for (const { bytes } of rows) {
       batch.push(bytes);

@@ -22,7 +22,9 @@ export async function lendEntries<Result>(
   try {
     return await work();
   } finally {
-    await application.query("delete from trailbook_audit.lent_entries where loan = $1", [loan]).catch(() => {});
+    await application
+      .query("delete from trailbook_audit.lent_entries where loan = $1", [loan])
+      .catch(() => {});
   }
 }
 

@@ -39,7 +39,9 @@ async function readOutbox(application: PoolClient): Promise<Outbox> {
      from trailbook_audit.outbox, trailbook_audit.installation where trailbook_audit.is_capture_only()`,
   );
   if (!rows[0])
-    throw new Error(`The application's database has a trail of its own. Run "trailbook store move".`);
+    throw new Error(
+      `The application's database has a trail of its own. Run "trailbook store move".`,
+    );
   return rows[0];
 }
 
@@ -100,8 +102,11 @@ export class Mover {
     const { rows } = await store.query<{ name: string }>(
       "select unnest(trailbook_audit.column_names('trailbook_audit.entries')) as name",
     );
-    const period = "coalesce(retention_days, trailbook_audit.retention_days(organization_id, created_at))";
-    return (this.columns = rows.map(({ name }) => (name === "retention_days" ? period : name)).join());
+    const period =
+      "coalesce(retention_days, trailbook_audit.retention_days(organization_id, created_at))";
+    return (this.columns = rows
+      .map(({ name }) => (name === "retention_days" ? period : name))
+      .join());
   }
 
   private async moveBatch(application: PoolClient, wanted: Wanted, beats: boolean): Promise<Round> {
@@ -150,7 +155,10 @@ export class Mover {
     );
     // Only now, or a commit that failed would look like a restore.
     if (movedAt)
-      await this.store.query("update trailbook_audit.source set moved_at = $1 where moved_at < $1", [movedAt]);
+      await this.store.query(
+        "update trailbook_audit.source set moved_at = $1 where moved_at < $1",
+        [movedAt],
+      );
     return next;
   }
 

@@ -19,13 +19,18 @@ const PATIENCE_MS = 120_000;
 const FEW_ENTRIES = 2000;
 const DEPENDED_ON = "2BP01";
 
-export interface MoveOptions extends Required<Pick<DatabaseOptions, "application">>, PrepareOptions {
+export interface MoveOptions
+  extends Required<Pick<DatabaseOptions, "application">>, PrepareOptions {
   vault: Vault;
   onProgress(copied: number): void;
 }
 
 /** Makes the store ready to be filled. Its own tables lose their triggers, so that copying them records nothing. */
-async function claimStore(application: Client, store: Client, id: string | undefined): Promise<void> {
+async function claimStore(
+  application: Client,
+  store: Client,
+  id: string | undefined,
+): Promise<void> {
   const present = await listTrailTables(store);
   const unknown = (await listTrailTables(application)).filter((name) => !present.includes(name));
   if (unknown.length > 0)
@@ -38,7 +43,9 @@ async function claimStore(application: Client, store: Client, id: string | undef
          and (exists (select from trailbook_audit.entries) or exists (select from trailbook.organizations))`,
     );
     if (isUsed) throw new OperatorError("The store must be empty, and this one has a trail.");
-    await store.query("insert into trailbook_audit.source (is_filling) values (true) on conflict do nothing");
+    await store.query(
+      "insert into trailbook_audit.source (is_filling) values (true) on conflict do nothing",
+    );
     await store.query("update trailbook_audit.installation set id = $1", [id]);
     for (const table of await listAuditedTables(store)) await removeTable(store, table.id);
   });
@@ -71,7 +78,9 @@ async function copyAndSwitch(
 
   // Trailbook's own writes wait from here on. The application's wait only for the last step.
   await inCaptureTransaction(application, PATIENCE_MS, async () => {
-    const tables = (await listTrailTables(application)).filter((name) => !name.endsWith(".unsealed"));
+    const tables = (await listTrailTables(application)).filter(
+      (name) => !name.endsWith(".unsealed"),
+    );
     await lockAllLogs(application);
     await application.query(
       `lock table ${tables.join(", ")}, trailbook_audit.retention in exclusive mode`,
@@ -89,7 +98,9 @@ function explain(error: Error & { code?: string; detail?: string }): never {
       "A long transaction or an export is using the trail, so it has not moved yet. Run this again.",
     );
   throw error.code === DEPENDED_ON
-    ? new OperatorError(`The trail has not moved, since something depends on its tables: ${error.detail}`)
+    ? new OperatorError(
+        `The trail has not moved, since something depends on its tables: ${error.detail}`,
+      )
     : error;
 }
 

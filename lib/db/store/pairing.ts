@@ -23,7 +23,9 @@ export async function readStanding(owner: Queryable): Promise<Standing> {
     (await owner.query("select where to_regclass($1) is not null", [`trailbook_audit.${table}`]))
       .rowCount === 1;
   if (!(await has("outbox"))) return { holds: (await has("entries")) ? "trail" : "nothing" };
-  const { rows: ids } = await owner.query<{ id: string }>("select id from trailbook_audit.installation");
+  const { rows: ids } = await owner.query<{ id: string }>(
+    "select id from trailbook_audit.installation",
+  );
   if (await isCaptureOnly(owner)) return { holds: "capture", id: ids[0]?.id };
   const { rows } = await owner.query<Pick<Standing, "source">>(
     "select case when is_filling then 'filling' else 'live' end as source from trailbook_audit.source",

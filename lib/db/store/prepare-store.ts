@@ -6,7 +6,12 @@ import { copyOrganizations } from "../../audit/store/share-facts";
 import { OperatorError } from "../../operator-error";
 import { withConnection } from "../connect";
 import { applyMigrations } from "../migrate";
-import { checkServer, prepareDatabase, type PreparedDatabase, type PrepareOptions } from "../prepare-database";
+import {
+  checkServer,
+  prepareDatabase,
+  type PreparedDatabase,
+  type PrepareOptions,
+} from "../prepare-database";
 import { demandTwoDatabases, NEEDS_MOVE, NEEDS_STORE, OTHER_STORE, readStanding } from "./pairing";
 
 const PATIENCE_MS = 30_000;
@@ -39,7 +44,11 @@ export async function setUpCapture(application: Client, id: string | undefined):
   await application.query("update trailbook_audit.installation set id = $1", [id]);
 }
 
-async function pair(application: Client, store: Client, options: PrepareOptions): Promise<PreparedDatabase> {
+async function pair(
+  application: Client,
+  store: Client,
+  options: PrepareOptions,
+): Promise<PreparedDatabase> {
   await demandTwoDatabases(application, store);
   await checkServer(application);
   const [ours, theirs] = [await readStanding(application), await readStanding(store)];
@@ -69,7 +78,10 @@ async function pair(application: Client, store: Client, options: PrepareOptions)
 }
 
 /** Prepares the one database, or the store and the application's. */
-export async function prepareDatabases({ application, ...options }: DatabaseOptions): Promise<PreparedDatabases> {
+export async function prepareDatabases({
+  application,
+  ...options
+}: DatabaseOptions): Promise<PreparedDatabases> {
   if (!application) {
     if ((await withConnection(options.ownerUrl, readStanding)).holds === "capture")
       throw new OperatorError(NEEDS_STORE);

@@ -93,7 +93,9 @@ test("an entry crosses unchanged, and gets the store's retention period", async 
 });
 
 test("a record's history is whole at once, even behind a backlog", async () => {
-  await writer.query(`insert into "Label" select n, 'south', 'Backlog' from generate_series(100, 4199) n`);
+  await writer.query(
+    `insert into "Label" select n, 'south', 'Backlog' from generate_series(100, 4199) n`,
+  );
   const id = await addCard();
   await edit(id, "title = 'Edited'");
   expect((await history(id)).map(({ action }) => action)).toEqual(["updated", "created"]);
@@ -158,10 +160,14 @@ test("a column is redacted in a table that reaches its tenant through another", 
   await edit(id, "views = 7");
   await mover.drain();
   await sealer.drain();
-  const column = await inPoolTransaction(board.trail, (client) => findColumn(client, "public.Card", "title"));
+  const column = await inPoolTransaction(board.trail, (client) =>
+    findColumn(client, "public.Card", "title"),
+  );
   const names = `${ENTRIES} e where e::text like '%Hush%'`;
   expect(await count(store, names)).toBe(2);
-  await withActor({ actor: commandLine("north") }, () => redact(board.trail, vault, { column, dryRun: false }));
+  await withActor({ actor: commandLine("north") }, () =>
+    redact(board.trail, vault, { column, dryRun: false }),
+  );
   expect(await count(store, names)).toBe(0);
 });
 

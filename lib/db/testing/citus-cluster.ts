@@ -113,10 +113,13 @@ export async function installCitus(url: string, workerPorts: number[]) {
   if (workerPorts.length > 0)
     await query(url, "select citus_set_coordinator_host('127.0.0.1', inet_server_port())");
   // Adding a node writes the superuser's role there, which two databases cannot do at once.
-  await withConnection(Object.assign(new URL(url), { pathname: DATABASE_NAME }).href, async (server) => {
-    await server.query("select pg_advisory_lock(0)");
-    for (const port of workerPorts) await addWorker(url, port);
-  });
+  await withConnection(
+    Object.assign(new URL(url), { pathname: DATABASE_NAME }).href,
+    async (server) => {
+      await server.query("select pg_advisory_lock(0)");
+      for (const port of workerPorts) await addWorker(url, port);
+    },
+  );
 }
 
 /** Makes a database on every node, and joins them. Returns the superuser's URL on the coordinator. */

@@ -29,10 +29,12 @@ async function aliasesOf(
   if ([ids, types, organizationIds].some(({ length }) => length !== 1)) return [];
   const [id = "", type = "", organizationId = ""] = [...ids, ...types, ...organizationIds];
   if (organizationId === EVERY_TENANT) return [];
-  return findAliases(
-    client,
-    { organizationId, type, id, source: source ?? sources.byType.get(type) },
-  );
+  return findAliases(client, {
+    organizationId,
+    type,
+    id,
+    source: source ?? sources.byType.get(type),
+  });
 }
 
 /** `client` must be in a repeatable read transaction, or a segment could vanish while it is read. */
