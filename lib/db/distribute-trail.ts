@@ -1,11 +1,12 @@
 // On Citus, the trail's large tables are spread over the workers by tenant. The rest stay on the coordinator.
 
 import { escapeIdentifier, type ClientBase } from "pg";
-import { isLockFailure } from "../audit/capture/capture-transaction";
+import { inCaptureTransaction, isLockFailure } from "../audit/capture/capture-transaction";
 import { installFunctions } from "../audit/capture/install-functions";
 import { OperatorError } from "../operator-error";
 
 const OLDEST_CITUS = 13;
+const LOCK_PATIENCE_MS = 120_000;
 
 /** A table comes after those that it refers to. */
 const DISTRIBUTED = [
@@ -45,6 +46,24 @@ export async function checkCluster(client: ClientBase): Promise<void> {
     throw new OperatorError(
       `${rows[0].fault} Check that it runs, and that its pg_hba.conf or pg_dist_authinfo lets the role in.`,
     );
+}
+
+/**
+ * Citus takes a role into the cluster with the first object that it owns. In a schema of the same transaction
+ * it does so with that role's rights, which fails unless it is a superuser. So one object comes first.
+ */
+export async function introduceOwner(owner: ClientBase): Promise<void> {
+  const { rowCount: isKnown } = await owner.query(
+    "select from pg_dist_object where classid = 'pg_authid'::regclass and objid = quote_ident(current_user)::regrole",
+  );
+  if (isKnown) return;
+  for (const statements of [
+    ["create schema if not exists trailbook_audit"],
+    ["create domain trailbook_audit.first_object int", "drop domain trailbook_audit.first_object"],
+  ])
+    await inCaptureTransaction(owner, LOCK_PATIENCE_MS, async () => {
+      for (const statement of statements) await owner.query(statement);
+    });
 }
 
 /**

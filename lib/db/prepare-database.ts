@@ -18,7 +18,7 @@ import { OperatorError } from "../operator-error";
 import { ensureAppRole, grantAppRights, roleOf, sessionRole } from "./app-role";
 import { createDb } from "./client";
 import { withConnection } from "./connect";
-import { checkCluster, distributeTrail } from "./distribute-trail";
+import { checkCluster, distributeTrail, introduceOwner } from "./distribute-trail";
 import type { DataExtension } from "./extension";
 import { applyMigrations } from "./migrate";
 import { policiesWith } from "./policies";
@@ -111,7 +111,7 @@ export function prepareDatabase(options: PrepareOptions): Promise<PreparedDataba
   return withConnection(options.ownerUrl, async (owner) => {
     await checkServer(owner);
     const isCitus = await hasCitus(owner);
-    if (isCitus) await checkCluster(owner);
+    if (isCitus) await checkCluster(owner).then(() => introduceOwner(owner));
     // The role is committed by itself, so that it can be logged in as.
     await owner.query(BEGIN_ALONE);
     const appUrl = options.appUrl ?? (await ensureAppRole(owner, options.ownerUrl, options.secret));

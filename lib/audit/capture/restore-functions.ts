@@ -10,7 +10,7 @@ import { recordCaptureEvent } from "./capture-events";
 const STATEMENT_START = /^(?=(?:create|do|drop|alter|grant|revoke) )/m;
 
 /** They keep the search index right after an edit by hand. A distributed trail has none. */
-export const INDEX_TRIGGERS = [
+const INDEX_TRIGGERS = [
   ["trailbook_audit.entries", "trailbook_backdated"],
   ["trailbook_audit.entries", "trailbook_amended"],
   ["trailbook_audit.entries", "trailbook_purged"],
@@ -18,6 +18,7 @@ export const INDEX_TRIGGERS = [
 
 const TRAIL_TRIGGERS = [
   ["trailbook_audit.entries", "trailbook_append_only"],
+  ["trailbook_audit.entries", "trailbook_no_truncate"],
   ["trailbook_audit.pending_links", "trailbook_record_links"],
   ["trailbook_audit.pending_rows", "trailbook_record_rows"],
   ["trailbook_audit.departed", "trailbook_forget"],

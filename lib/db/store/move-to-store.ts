@@ -40,7 +40,7 @@ async function claimStore(
   await inCaptureTransaction(store, PATIENCE_MS, async () => {
     const { rowCount: isUsed } = await store.query(
       `select where not exists (select from trailbook_audit.source)
-         and (exists (select from trailbook_audit.entries) or exists (select from trailbook.organizations))`,
+         and (exists (select 1 from trailbook_audit.entries) or exists (select from trailbook.organizations))`,
     );
     if (isUsed) throw new OperatorError("The store must be empty, and this one has a trail.");
     await store.query(

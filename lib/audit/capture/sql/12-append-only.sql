@@ -21,5 +21,10 @@ begin
 end $$;
 
 create or replace trigger trailbook_append_only
-  before update or delete or truncate on trailbook_audit.entries
+  before update or delete on trailbook_audit.entries
+  for each statement execute function trailbook_audit.refuse_rewrite();
+
+-- Apart from the above, since Citus keeps a trigger that names TRUNCATE off the shards.
+create or replace trigger trailbook_no_truncate
+  before truncate on trailbook_audit.entries
   for each statement execute function trailbook_audit.refuse_rewrite();

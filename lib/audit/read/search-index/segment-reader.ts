@@ -100,7 +100,7 @@ export class SegmentReader {
   private parts<Value>(
     items: Item[],
     parse: (bytes: Buffer, segment: Segment) => Value,
-    weigh = (bytes: Buffer, _: Segment): number => bytes.length,
+    weigh: (bytes: Buffer, segment: Segment) => number = (bytes) => bytes.length,
   ): Promise<Value[]> {
     return this.cached(
       items,
