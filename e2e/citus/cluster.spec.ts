@@ -28,7 +28,10 @@ let nodes, shop, store, env, server, key;
 
 async function run(...args) {
   const { status, stdout, stderr } = await installation.run(args, { env });
-  expect({ status, stdout, stderr }).toMatchObject({ status: 0, stderr: "" });
+  expect({ status, stdout, stderr }).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/^(Entries copied: .*\n)*$/),
+  });
   return stdout;
 }
 
@@ -148,6 +151,8 @@ test("an existing trail moves onto the cluster", async () => {
   await run("init", "--tenant", "Company", "--email", "op@example.com", "--yes");
   [key] = /\S{30,}/.exec(await run("keys", "create", "--user", "op@example.com"));
   await addOrders(20, "Ancient", { actor_type: "system", created_at: "2020-01-01" });
+  // Enough for two tenants to get segments of their own.
+  await sql(shop, `insert into "Order" ("companyId", name) select 't' || n % 2 + 1, 'Bulk' from generate_series(1, 600) n`);
   server = await installation.start([], { env });
   await expect(async () =>
     writeFile(checkpoint, await text("/api/audit-logs/checkpoint?organization_id=t1")),
@@ -167,7 +172,10 @@ test("an existing trail moves onto the cluster", async () => {
   expect(await count(store, "trailbook_audit.entries where resource_name = 'Ancient'")).toBe(
     20 * TENANTS.length,
   );
-  expect(await count(store, "trailbook_audit.segments")).toBeGreaterThan(0);
+  // Those two, and all tenants together.
+  await expect
+    .poll(() => count(store, "(select distinct organization_id from trailbook_audit.segments) indexed"))
+    .toBe(3);
 });
 
 test("a change shows in the feed, a search, a past state, the tail and a proof", async () => {
@@ -185,7 +193,7 @@ test("a change shows in the feed, a search, a past state, the tail and a proof",
     (await json("/api/audit-logs/facets?organization_id=t1&facet=action&resource_type=Order"))
       .values,
   ).toMatchObject([
-    { value: "created", count: 21 },
+    { value: "created", count: 321 },
     { value: "updated", count: 1 },
   ]);
   await expect(() => text(`/api/audit-logs/${created.id}/proof`)).toPass({ timeout: 60_000 });

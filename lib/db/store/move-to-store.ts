@@ -38,10 +38,12 @@ async function claimStore(
       `Trailbook would not make ${unknown.join(", ")} in the store. Drop that, or put it in another schema.`,
     );
   await inCaptureTransaction(store, PATIENCE_MS, async () => {
-    const { rowCount: isUsed } = await store.query(
-      `select where not exists (select from trailbook_audit.source)
-         and (exists (select 1 from trailbook_audit.entries) or exists (select from trailbook.organizations))`,
-    );
+    // One table in each statement, since Citus keeps them on different nodes.
+    const hasRows = async (table: string): Promise<boolean> =>
+      (await store.query(`select 1 from ${table} limit 1`)).rowCount === 1;
+    const isUsed =
+      !(await hasRows("trailbook_audit.source")) &&
+      ((await hasRows("trailbook_audit.entries")) || (await hasRows("trailbook.organizations")));
     if (isUsed) throw new OperatorError("The store must be empty, and this one has a trail.");
     await store.query(
       "insert into trailbook_audit.source (is_filling) values (true) on conflict do nothing",
