@@ -49,7 +49,7 @@ const json = async (route, more) => JSON.parse(await text(route, more));
 const list = async (query) => (await json(`/api/audit-logs?${query}`)).audit_logs;
 
 /** Gives every tenant that many. */
-const addOrders = (each, name = "Order", context = {}) =>
+const addOrders = (each, name = "Order", context = { actor_type: "system" }) =>
   sql(
     shop,
     `select set_config('trailbook.context', '${JSON.stringify(context)}', true);
@@ -152,7 +152,10 @@ test("an existing trail moves onto the cluster", async () => {
   [key] = /\S{30,}/.exec(await run("keys", "create", "--user", "op@example.com"));
   await addOrders(20, "Ancient", { actor_type: "system", created_at: "2020-01-01" });
   // Enough for two tenants to get segments of their own.
-  await sql(shop, `insert into "Order" ("companyId", name) select 't' || n % 2 + 1, 'Bulk' from generate_series(1, 600) n`);
+  await sql(
+    shop,
+    `insert into "Order" ("companyId", name) select 't' || n % 2 + 1, 'Bulk' from generate_series(1, 600) n`,
+  );
   server = await installation.start([], { env });
   await expect(async () =>
     writeFile(checkpoint, await text("/api/audit-logs/checkpoint?organization_id=t1")),
@@ -174,7 +177,9 @@ test("an existing trail moves onto the cluster", async () => {
   );
   // Those two, and all tenants together.
   await expect
-    .poll(() => count(store, "(select distinct organization_id from trailbook_audit.segments) indexed"))
+    .poll(() =>
+      count(store, "(select distinct organization_id from trailbook_audit.segments) indexed"),
+    )
     .toBe(3);
 });
 
