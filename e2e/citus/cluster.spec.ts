@@ -13,9 +13,11 @@ import {
   onNode,
   startCitusNode,
 } from "../../lib/db/testing/citus-cluster";
-import { parseCsv } from "../support/http";
+import { parseCsv, readPage, trySignIn } from "../support/http";
 import { Installation } from "../support/installation";
+import { PASSWORD } from "../support/organization";
 
+const OPERATOR = "op@example.com";
 const TENANTS = Array.from({ length: 24 }, (_, n) => `t${n}`);
 const METRICS_TOKEN = "m".repeat(32);
 
@@ -27,7 +29,7 @@ const checkpoint = path.join(installation.parent, "checkpoint");
 let nodes, shop, store, env, server, key;
 
 async function run(...args) {
-  const { status, stdout, stderr } = await installation.run(args, { env });
+  const { status, stdout, stderr } = await installation.run(args, { env, input: PASSWORD });
   expect({ status, stdout, stderr }).toMatchObject({
     status: 0,
     stderr: expect.stringMatching(/^(Entries copied: .*\n)*$/),
@@ -148,8 +150,9 @@ test.afterAll(async () => {
 });
 
 test("an existing trail moves onto the cluster", async () => {
-  await run("init", "--tenant", "Company", "--email", "op@example.com", "--yes");
-  [key] = /\S{30,}/.exec(await run("keys", "create", "--user", "op@example.com"));
+  await run("users", "create", "--email", OPERATOR, "--operator", "--password-stdin");
+  await run("init", "--tenant", "Company", "--email", OPERATOR, "--yes");
+  [key] = /\S{30,}/.exec(await run("keys", "create", "--user", OPERATOR));
   await addOrders(20, "Ancient", { actor_type: "system", created_at: "2020-01-01" });
   // Enough for two tenants to get segments of their own.
   await sql(
@@ -213,6 +216,28 @@ test("the operator reads and exports across the workers", async () => {
     parseCsv(await text(`/api/audit-logs/export?format=csv&q=ancient&${query}`));
   expect(await exported("organization_id=t2")).toHaveLength(20);
   expect(await exported("organization_id=all")).toHaveLength(20 * TENANTS.length);
+});
+
+test("every page opens, for all tenants and for one", async ({ playwright }) => {
+  const client = await playwright.request.newContext({ baseURL: server.url });
+  expect(await trySignIn(client, OPERATOR)).toBeUndefined();
+  const [{ id, resource_id }] = await list("organization_id=t1&q=yak");
+  const pages = {
+    "audit-logs?": "Yak",
+    [`audit-logs/${id}?`]: "Yak",
+    "integrity?": "Integrity",
+    "retention?": "Keep entries for",
+    "coverage?": "Order",
+  };
+  const history = `audit-logs/history?resource_type=Order&resource_id=${resource_id}&`;
+  for (const [tenant, more] of [["all"], ["t1", { [history]: "Yak" }]])
+    for (const [page, words] of Object.entries({ ...pages, ...more })) {
+      const { html } = await readPage(client, `/settings/${page}organization_id=${tenant}`);
+      expect(html, `${page} of ${tenant}`).toContain(words);
+    }
+  // A part of a page that fails is logged, though the rest is sent.
+  expect(server.logs().filter(({ level }) => level === "error")).toEqual([]);
+  await client.dispose();
 });
 
 test("retention and erasure reach the shards", async () => {

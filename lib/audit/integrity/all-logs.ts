@@ -16,20 +16,24 @@ export interface AllLogs {
   faulty: { id: string; problem: string | null; finding_count: number | null }[];
 }
 
+const IS_FAULTY = "problem is not null or (last_check ->> 'finding_count')::int > 0";
+
+/** Three statements, since Citus allows no subquery beside a sum over its shards. */
 export async function readAllLogs(database: Queryable): Promise<AllLogs> {
-  const { rows } = await database.query<AllLogs>(
-    `with faulty as (
-       select organization_id as id, problem, (last_check ->> 'finding_count')::int as finding_count
-       from trailbook_audit.logs where problem is not null or (last_check ->> 'finding_count')::int > 0
-     )
-     select count(*)::int as logs, coalesce(sum(checkpoint_size), 0)::float8 as sealed,
-       (select count(*)::int from trailbook_audit.unsealed) as unsealed,
+  const totals = await database.query<Omit<AllLogs, "unsealed" | "faulty">>(
+    `select count(*)::int as logs, coalesce(sum(checkpoint_size), 0)::float8 as sealed,
        count(last_check ->> 'finished_at')::int as checked, min(last_check ->> 'finished_at') as oldest_check,
        count(last_check) > count(last_check ->> 'finished_at') as is_checking,
-       (select count(*)::int from faulty) as faulty_count,
-       array(select to_json(faulty) from faulty order by id limit $1) as faulty
+       count(*) filter (where ${IS_FAULTY})::int as faulty_count
      from trailbook_audit.logs`,
+  );
+  const waiting = await database.query<Pick<AllLogs, "unsealed">>(
+    "select count(*)::int as unsealed from trailbook_audit.unsealed",
+  );
+  const { rows: faulty } = await database.query<AllLogs["faulty"][number]>(
+    `select organization_id as id, problem, (last_check ->> 'finding_count')::int as finding_count
+     from trailbook_audit.logs where ${IS_FAULTY} order by id limit $1`,
     [MAX_FAULTY],
   );
-  return rows[0] as AllLogs;
+  return { ...totals.rows[0], ...waiting.rows[0], faulty } as AllLogs;
 }

@@ -1,13 +1,11 @@
 import { expect, test } from "vitest";
-import { shrinkQueue } from "./shrink-queue";
+import { queueBytes, shrinkQueue } from "./shrink-queue";
 import { createSealedTrail } from "./testing/sealed-trail";
 
 const { owner, newOrg, seal } = await createSealedTrail();
 
 const WASTEFUL = 2 ** 20;
-const bytes = async () =>
-  (await owner.query("select pg_total_relation_size('trailbook_audit.unsealed')::int as bytes"))
-    .rows[0].bytes;
+const bytes = async () => (await queueBytes(owner)).total;
 const addBacklog = () =>
   owner.query(
     "insert into trailbook_audit.unsealed select gen_random_uuid(), 'import' from generate_series(1, 30000)",

@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { runCheck } from "./run-check";
 import { Sealer } from "./sealer";
 import { newKeyFile, Signer } from "./signer";
@@ -29,11 +29,12 @@ test("an untouched log verifies, and the check is noted", async () => {
 });
 
 const EDITS = {
-  uuid: () => "gen_random_uuid()",
+  uuid: () => `'${crypto.randomUUID()}'`,
   text: (column) => `coalesce(${column}, '') || 'x'`,
   integer: (column) => `coalesce(${column}, 0) + 1`,
   jsonb: (column) => `coalesce(${column}, '[]') || '[1]'`,
-  "timestamp with time zone": (column) => `coalesce(${column}, now()) + interval '1 millisecond'`,
+  "timestamp with time zone": (column) =>
+    `(coalesce(${column} at time zone 'UTC', '2020-01-01') + interval '1 millisecond') at time zone 'UTC'`,
 };
 const { rows: columns } = await owner.query(
   "select column_name, data_type from information_schema.columns where table_schema = 'trailbook_audit' and table_name = 'entries'",
@@ -61,7 +62,12 @@ test("the columns that are edited below are the table's", () => {
   expect(columns.map(({ column_name }) => column_name)).toContain("retention_days");
 });
 
-test.each(columns)("an edit of $column_name is found", async ({ column_name, data_type }) => {
+// Citus refuses to change the column that it distributes by.
+const editable = columns.filter(
+  ({ column_name }) => !inject("citus") || column_name !== "organization_id",
+);
+
+test.each(editable)("an edit of $column_name is found", async ({ column_name, data_type }) => {
   const { org, ids } = await sealedOrg(1, FULL_CONTEXT);
   await tamper(
     `update entries set ${column_name} = ${EDITS[data_type](column_name)} where id = $1`,

@@ -212,7 +212,7 @@ describe("the application's role", () => {
       const table = `trailbook_audit.${name}`;
       for (const statement of [
         `insert into ${table} default values`,
-        `update ${table} set organization_id = ''`,
+        `update ${table} set organization_id = organization_id`,
         `delete from ${table}`,
         `truncate ${table}`,
       ])

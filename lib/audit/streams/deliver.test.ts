@@ -1,13 +1,12 @@
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished, test } from "vitest";
-import { diagnose } from "../../db/diagnose";
 import { runtime } from "../../db/runtime";
 import { as, Tenant } from "../../forms/testing/tenant";
 import { backoffMs } from "./deliver";
 import { startReceiver } from "./testing/receiver";
 import { createStreamTests, DUE, numbered } from "./testing/streams";
 
-const { ownerUrl, sealer, newDispatcher, deliver, setUp } = await createStreamTests();
+const { sealer, newDispatcher, deliver, setUp, doctorSays } = await createStreamTests();
 
 test("a webhook gets its organization's matching entries, signed", async () => {
   const { receiver, org, secret, add } = await setUp();
@@ -185,9 +184,7 @@ test("a redirect is a failure that the doctor reports, and is not followed", asy
   await add("A");
   await deliver();
   expect(receiver.requests.map(({ path }) => path)).toEqual(["/"]);
-  expect((await diagnose(ownerUrl, undefined, runtime().vault)).at(-1).problems).toEqual([
-    expect.stringMatching(/SIEM .* redirects are not followed/),
-  ]);
+  expect(await doctorSays()).toEqual([expect.stringMatching(/SIEM .* redirects are not followed/)]);
 });
 
 test("nothing is sent once the operator withdraws the allowance", async () => {

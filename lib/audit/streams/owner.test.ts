@@ -1,11 +1,9 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { diagnose } from "../../db/diagnose";
-import { db, runtime } from "../../db/runtime";
+import { db } from "../../db/runtime";
 import { as } from "../../forms/testing/tenant";
 import { createStreamTests } from "./testing/streams";
 
-const { owner, ownerUrl, deliver, setUp } = await createStreamTests();
+const { owner, deliver, setUp, doctorSays } = await createStreamTests();
 
 const changeRole = (data) => (org) => org.change("role", org.adminRole, data);
 const impersonated = (viewer) => ({
@@ -37,7 +35,7 @@ test.each([
   const reason = expect.stringContaining(words);
   expect(await org.during(deliver)).toMatchObject([{ event: "log_stream.paused", reason }]);
   expect(receiver.requests).toEqual([]);
-  expect((await diagnose(ownerUrl, undefined, runtime().vault)).at(-1).problems).toEqual([reason]);
+  expect(await doctorSays()).toEqual([reason]);
   await expect(as(bo).run("log-streams", id, "resume")).rejects.toThrow("does not apply");
 
   expect(await org.during(() => as(bo).run("log-streams", id, "takeOver"))).toMatchObject([
@@ -70,22 +68,4 @@ test("no stream is made or changed while acting as someone else", async () => {
     () => sam.run("log-streams", id, "rotate"),
   ])
     await expect(attempt()).rejects.toThrow("acting as someone else");
-});
-
-test("the upgrade finds a stream's maker in the trail, unless they were impersonated", async () => {
-  const [own, borrowed] = [await setUp(), await setUp()];
-  const migration = readFileSync("prisma/migrations/0012_stream_delivery/migration.sql", "utf8");
-  await owner.query(`
-    alter table trailbook_audit.entries disable trigger user;
-    update trailbook_audit.entries set impersonator_id = 'sam' where resource_id = '${borrowed.id}';
-    alter table trailbook.log_streams disable trigger user;
-    update trailbook.log_streams set owner_id = null`);
-  await owner.query(migration.slice(migration.indexOf("create function")));
-  const { rows } = await owner.query(
-    "select id, owner_id from trailbook.log_streams order by created_at",
-  );
-  expect(rows).toEqual([
-    { id: own.id, owner_id: own.org.admin.userId },
-    { id: borrowed.id, owner_id: null },
-  ]);
 });

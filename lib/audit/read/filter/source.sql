@@ -17,6 +17,7 @@ language plpgsql stable security definer set search_path = pg_catalog, pg_temp a
 declare
   prefers_own boolean;
   has_entries boolean;
+  modules text[];
 begin
   if not trailbook_audit.is_shared_type(wanted) then
     return null;
@@ -28,11 +29,13 @@ begin
   end if;
   -- A history is of one record: the one that is spelled so, unless only the other has entries.
   prefers_own := not exists (select from trailbook_audit.attached_types where type = wanted);
+  -- Read first, since a Citus worker does not have the table behind it.
+  modules := trailbook_audit.own_modules();
   has_entries := exists (
     select from trailbook_audit.entries
     where (organizations is null or organization_id = any (organizations))
       and resource_id = any (ids) and lower(resource_type) = wanted
-      and (module = any ((select trailbook_audit.own_modules())::text[])) = prefers_own
+      and (module = any (modules)) = prefers_own
   );
   return case when has_entries = prefers_own then 'trailbook' else 'application' end;
 end $$;

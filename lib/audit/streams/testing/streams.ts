@@ -1,5 +1,6 @@
 import { beforeEach, onTestFinished } from "vitest";
 import { ownerFault } from "../../../access/stream-owner";
+import { diagnose } from "../../../db/diagnose";
 import { db, runtime } from "../../../db/runtime";
 import { createTestDatabase } from "../../../db/testing/test-database";
 import { as, Tenant } from "../../../forms/testing/tenant";
@@ -84,5 +85,10 @@ export async function createStreamTests() {
     };
   }
 
-  return { owner, ownerUrl, sealer, newDispatcher, deliver, setUp };
+  async function doctorSays() {
+    const checks = await diagnose(ownerUrl, undefined, runtime().vault);
+    return checks.find(({ name }) => name === "Streams").problems;
+  }
+
+  return { owner, ownerUrl, sealer, newDispatcher, deliver, setUp, doctorSays };
 }

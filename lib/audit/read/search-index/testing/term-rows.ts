@@ -3,18 +3,21 @@ import { readTermRows, rowAsBytes } from "../term-rows";
 
 /** Every row of terms, or those of one organization, in order within each segment. */
 export async function readStoredRows(database, organizationId?: string) {
-  const { rows } = await database.query(
-    `select organization_id, segment_id, last_term, size, ${rowAsBytes().toQuery().text} as bytes
-     from trailbook_audit.segment_terms join (
-       select organization_id, id as segment_id, size from trailbook_audit.segments
-     ) segments using (organization_id, segment_id)
-     where organization_id = $1 or $1 is null order by segment_id, last_term`,
+  const { rows: segments } = await database.query(
+    "select organization_id, id, size from trailbook_audit.segments where organization_id = $1 or $1 is null order by id",
     [organizationId],
   );
-  return rows.map(({ organization_id, segment_id, last_term, size, bytes }) => ({
-    key: [organization_id, segment_id, last_term],
-    ...readTermRows(bytes, size)[0],
-  }));
+  const stored = [];
+  for (const { organization_id, id, size } of segments) {
+    const { rows } = await database.query(
+      `select last_term, ${rowAsBytes().toQuery().text} as bytes from trailbook_audit.segment_terms
+       where organization_id = $1 and segment_id = $2 order by last_term`,
+      [organization_id, id],
+    );
+    for (const { last_term, bytes } of rows)
+      stored.push({ key: [organization_id, id, last_term], ...readTermRows(bytes, size)[0] });
+  }
+  return stored;
 }
 
 /** All terms as one text, in which to look for a word. */
