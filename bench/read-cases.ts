@@ -1,14 +1,15 @@
-// What is asked of both trails. Each request draws new values, busy ones more often, so that it is
-// answered from a cache no more than an admin's would be.
+// What is asked of both trails. Values are drawn with busy ones more often, and no request is made twice.
 
 import { encodeCursor } from "../lib/audit/read/results/cursor";
 import { ADMIN, MANAGER, REAL_CONTACTS } from "./data/accounts";
-import type { Random } from "./data/random";
+import { diceFor, type Random } from "./data/random";
 import { FIELDS, KINDS, typeNumber } from "./data/history";
 import { LARGE, recordOf, type Member } from "./data/tenants";
 import { WORDS } from "./data/words";
 
 const DAY_MS = 86_400_000;
+const HISTORY_DAYS = 730;
+const MAX_DRAWS = 200;
 const FEED = "/settings/audit-logs";
 const API = "/api/audit-logs";
 /** Those that the feed page offers. */
@@ -83,7 +84,7 @@ export const CASES: ReadCase[] = [
   feed("The same, in a manager's scope", () => "", MANAGER),
   listing("List in a manager's scope", () => "", MANAGER),
   ...Object.entries(FILTERS).map(([name, query]) => listing(`Filter: ${name}`, query)),
-  listing("A common word", ({ random }) => word(WORDS[random.below(10)])),
+  listing("A common word", ({ random }) => word(WORDS[random.below(100)])),
   listing("A rare word", ({ random }) => word(WORDS[WORDS.length - 1 - random.below(20_000)])),
   listing("A word that matches nothing", ({ random }) => word(`${random.any(WORDS)}xq`)),
   listing("A phrase of two common words", ({ random }) =>
@@ -109,3 +110,23 @@ export const PAIRS: ReadCase[] = Object.entries(FILTERS).flatMap(([first, one], 
       listing(`${first} and ${second}`, (draw) => `${one(draw)}&${other(draw)}`),
     ),
 );
+
+const asked = new Set<string>();
+
+/**
+ * A request that has not been made before, as paths for each trail. Once a case has used up its
+ * values, each request gets a start of its own in the history's first days.
+ */
+export function drawUnasked({ name, paths }: ReadCase, requestIds: string[][]): string[][] {
+  let drawn: string[][] = [];
+  for (let draw = 0; draw < MAX_DRAWS && (draw === 0 || asked.has(`${drawn[0]}`)); draw++)
+    drawn = requestIds.map((ids) =>
+      paths({ random: diceFor(`${name} ${asked.size} ${draw}`), requestIds: ids }),
+    );
+  if (asked.has(`${drawn[0]}`)) {
+    const from = daysAgo(HISTORY_DAYS - asked.size / 1000);
+    drawn = drawn.map((own) => own.map((path) => `${path}&from=${from}`));
+  }
+  asked.add(`${drawn[0]}`);
+  return drawn;
+}

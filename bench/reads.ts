@@ -7,7 +7,7 @@ import { diceFor } from "./data/random";
 import { LARGE, type Member } from "./data/tenants";
 import { sentence } from "./data/words";
 import { median, millisecondsOf, percentile, type Result } from "./measure";
-import { CASES, contactId, PAIRS, type ReadCase } from "./read-cases";
+import { CASES, contactId, drawUnasked, PAIRS, type ReadCase } from "./read-cases";
 import type { Server } from "./serve";
 
 const WARM_UP = 3;
@@ -81,20 +81,18 @@ async function keepBusy({ server, get }: Client, stop: AbortSignal): Promise<voi
 }
 
 /** The times of each client. They take turns with the same values, so that a slow moment weighs on both. */
-async function sample(
-  clients: Client[],
-  { name, viewer, paths }: ReadCase,
-  count: number,
-  seed = "",
-): Promise<number[][]> {
+async function sample(clients: Client[], readCase: ReadCase, count: number): Promise<number[][]> {
   const times = clients.map((): number[] => []);
   for (let round = 0; round < count; round++) {
+    const paths = drawUnasked(
+      readCase,
+      clients.map(({ requestIds }) => requestIds),
+    );
     for (const index of round % 2 ? [0, 1] : [1, 0]) {
-      const { get, requestIds } = clients[index] as Client;
-      const asked = paths({ random: diceFor(`${name} ${seed} ${round}`), requestIds });
+      const { get } = clients[index] as Client;
       times[index]?.push(
         await millisecondsOf(async () => {
-          for (const path of asked) await get(path, viewer);
+          for (const path of paths[index] ?? []) await get(path, readCase.viewer);
         }),
       );
     }
@@ -113,7 +111,7 @@ async function measure(
   samples: number,
   work = readCase.name,
 ): Promise<Result> {
-  await sample(clients, readCase, WARM_UP, "warm-up");
+  await sample(clients, readCase, WARM_UP);
   const result = atP95(work, await sample(clients, readCase, samples));
   console.error(`${work}: ${result.value.toFixed(0)} ms against ${result.baseline?.toFixed(0)}`);
   return result;
@@ -124,7 +122,7 @@ async function measurePairs(clients: Client[], samples: number): Promise<Result[
   console.error("Filters in pairs…");
   const tried: { pair: ReadCase; times: number[][]; ratio: number }[] = [];
   for (const pair of PAIRS) {
-    const times = await sample(clients, pair, Math.ceil(samples / 20), "trial");
+    const times = await sample(clients, pair, Math.ceil(samples / 20));
     tried.push({ pair, times, ratio: median(times[1] ?? []) / median(times[0] ?? []) });
   }
   const results = [

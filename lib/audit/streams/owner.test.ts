@@ -3,7 +3,7 @@ import { db } from "../../db/runtime";
 import { as } from "../../forms/testing/tenant";
 import { createStreamTests } from "./testing/streams";
 
-const { owner, deliver, setUp, doctorSays } = await createStreamTests();
+const { deliver, setUp, doctorSays } = await createStreamTests();
 
 const changeRole = (data) => (org) => org.change("role", org.adminRole, data);
 const impersonated = (viewer) => ({
