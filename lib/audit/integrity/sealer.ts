@@ -195,8 +195,17 @@ export class Sealer {
       errors: [],
     };
     const sealAll = async (ids: string[]): Promise<void> => {
-      for (const batch of inBatches(ids.filter(isDue), queued))
-        if (!stop?.aborted) await this.sealApart(batch, round);
+      const batches = inBatches(ids.filter(isDue), queued);
+      // One batch is hashed and signed while another waits for the database. They start from
+      // opposite ends, since neighbours share a lock.
+      const lanes = [() => batches.shift(), () => batches.pop()].map(async (take) => {
+        for (let batch; !stop?.aborted && (batch = take());)
+          await this.sealApart(batch, round).catch((error: unknown) => {
+            round.errors.push(error);
+            batches.length = 0;
+          });
+      });
+      await Promise.all(lanes);
     };
     await sealAll([...queued.keys()]);
     // The mark may rise only when every log has been seen to, whoever sealed it.

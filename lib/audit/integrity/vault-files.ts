@@ -49,7 +49,7 @@ export function writeFiles(
 
 /**
  * Replacing a file costs the file system ten times as much as writing over it. So this writes over
- * one that keeps its length, in one call that a kill cannot split. Says whether it could.
+ * one that gets no shorter, in one call that a kill cannot split. Says whether it could.
  */
 export function overwrite(file: string, text: string): boolean {
   let descriptor: number;
@@ -60,7 +60,7 @@ export function overwrite(file: string, text: string): boolean {
   }
   try {
     const length = Buffer.byteLength(text);
-    return fstatSync(descriptor).size === length && writeSync(descriptor, text, 0) === length;
+    return fstatSync(descriptor).size <= length && writeSync(descriptor, text, 0) === length;
   } finally {
     closeSync(descriptor);
   }
