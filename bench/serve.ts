@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { withConnection } from "../lib/db/connect";
 import { freePort } from "../lib/db/free-port";
+import { upgradeTrail } from "../lib/db/upgrade/upgrade-trail";
 import { setPassword } from "./data/accounts";
 import type { Trail } from "./data/open-trail";
 import type { Member } from "./data/tenants";
@@ -41,6 +42,8 @@ async function signIn(url: string, { ownerUrl }: Trail, member: Member): Promise
 }
 
 export async function serve(trail: Trail): Promise<Server> {
+  // Or the server would pack the indexes while it is measured.
+  await upgradeTrail(trail.ownerUrl);
   const port = await freePort(0);
   const url = `http://127.0.0.1:${port}`;
   // A setting such as DATABASE_URL would point the server at real data.

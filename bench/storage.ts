@@ -1,3 +1,5 @@
+import { REPACK_GROWTH } from "../lib/db/upgrade/steps";
+import { upgradeTrail } from "../lib/db/upgrade/upgrade-trail";
 import type { Trail } from "./data/open-trail";
 import type { Result } from "./measure";
 
@@ -11,19 +13,30 @@ const PARTS = {
   "The sealer's queue": "pg_total_relation_size('trailbook_audit.unsealed')",
 };
 
-/** Bytes on disk for each entry. */
-export async function benchStorage({ owner }: Trail): Promise<Result[]> {
+async function bytesByPart({ owner }: Trail): Promise<[string, number][]> {
   const { rows } = await owner.query<Record<string, number>>(
     `select ${Object.entries(PARTS)
       .map(([name, bytes]) => `(${bytes}) / count(*)::float8 as "${name}"`)
       .join(", ")}
      from trailbook_audit.entries`,
   );
-  const parts = Object.entries(rows[0] ?? {});
-  const total = parts.reduce((sum, [, bytes]) => sum + bytes, 0);
-  return [...parts, ["In all", total] as const].map(([work, value]) => ({
-    work,
-    value,
-    unit: "bytes",
-  }));
+  return Object.entries(rows[0] ?? {});
+}
+
+const totalOf = (parts: [string, number][]): number =>
+  parts.reduce((sum, [, bytes]) => sum + bytes, 0);
+
+/** Bytes on disk for each entry, before and after the server's packing of the indexes. */
+export async function benchStorage(trail: Trail): Promise<Result[]> {
+  const grown = totalOf(await bytesByPart(trail));
+  await upgradeTrail(trail.ownerUrl);
+  const parts = await bytesByPart(trail);
+  const packed = totalOf(parts);
+  const rows: [string, number][] = [
+    ...parts,
+    ["In all, just packed", packed],
+    ["In all, never packed", grown],
+    ["In all, just before the next packing", grown - (grown - packed) / REPACK_GROWTH],
+  ];
+  return rows.map(([work, value]) => ({ work, value, unit: "bytes" }));
 }

@@ -1,5 +1,5 @@
 // Changes to the trail's large tables, which would hold up writes if a migration made them. The catalog
-// tells which are still due, so nothing is recorded, and a step that was cut short is simply run again.
+// tells which are still due, so a step that was cut short is simply run again.
 
 import { needsClockIndex } from "../../audit/read/results/index-by-clock";
 import type { Queryable } from "../../audit/shared/queryable";
@@ -36,6 +36,32 @@ function buildIndex(
       // A build that was cut short leaves an index that cannot be used.
       `drop index concurrently if exists trailbook_audit.${name}`,
       `create index concurrently ${name} on trailbook_audit.${definition}`,
+    ],
+  };
+}
+
+/** An index is packed again once its table has grown by this factor, which costs five builds in all. */
+export const REPACK_GROWTH = 1.25;
+const FEWEST_REPACKED = 100_000;
+
+/**
+ * Rows that arrive in the middle of an index, as at the end of each tenant's part, leave its pages half
+ * empty. The index's comment says how many rows the table had when it was last packed.
+ */
+function repackIndex(name: string, table: string): Step {
+  const rows = `(select reltuples::bigint from pg_class where oid = ${relation(table)})`;
+  const packed = `substring(obj_description(${relation(name)}, 'pg_class') from '^Packed at (\\d+) rows$')::bigint`;
+  return {
+    name: `packing the index ${name}`,
+    isDue: isSo(`${rows} >= greatest(${FEWEST_REPACKED}, ${REPACK_GROWTH} * ${packed})`),
+    statements: [
+      // What a run that was cut short leaves.
+      `drop index concurrently if exists trailbook_audit.${name}_ccnew`,
+      `drop index concurrently if exists trailbook_audit.${name}_ccold`,
+      `reindex index concurrently trailbook_audit.${name}`,
+      `do $$ begin
+         execute format('comment on index trailbook_audit.${name} is %L', format('Packed at %s rows', ${rows}));
+       end $$`,
     ],
   };
 }
@@ -87,6 +113,10 @@ const STEPS: Step[] = [
     ),
   },
   buildIndex("entries_by_clock", "entries (created_at)", { isWanted: needsClockIndex }),
+  repackIndex("entries_by_time", "entries"),
+  repackIndex("entries_by_resource", "entries"),
+  repackIndex("leaves_pkey", "leaves"),
+  repackIndex("leaves_by_entry", "leaves"),
 ];
 
 export async function dueSteps(database: Queryable): Promise<Step[]> {
