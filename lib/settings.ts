@@ -45,9 +45,20 @@ const origin = z
   })
   .transform((value) => new URL(value).origin);
 
+function address(protocol: RegExp, example: string): z.ZodURL {
+  return z.url({ protocol, error: `must look like ${example}` });
+}
+
+const OIDC_SETTINGS = [
+  "TRAILBOOK_OIDC_ISSUER",
+  "TRAILBOOK_OIDC_CLIENT_ID",
+  "TRAILBOOK_OIDC_CLIENT_SECRET",
+] as const;
+
 const settingsSchema = z.object({
   PORT: wholeNumber(1, 65535).default(3000),
   TRAILBOOK_HOST: z.string().default("127.0.0.1"),
+  TRAILBOOK_PUBLIC_URL: origin.optional(),
   TRAILBOOK_DATA_DIR: z
     .string()
     .default(".trailbook")
@@ -70,6 +81,13 @@ const settingsSchema = z.object({
   TRAILBOOK_TRUSTED_PROXIES: addressRanges,
   TRAILBOOK_STREAM_ALLOWED: addressRanges,
   TRAILBOOK_EMBED_ORIGINS: list.pipe(z.array(origin)),
+  TRAILBOOK_VERIFY_EVERY: wholeNumber(1, 365 * 86_400).default(86_400),
+  TRAILBOOK_SMTP_URL: address(/^smtps?$/, "smtps://user:password@mail.example.com").optional(),
+  TRAILBOOK_SMTP_FROM: z.email("must be an email address").optional(),
+  TRAILBOOK_OIDC_ISSUER: address(/^https?$/, "https://login.example.com").optional(),
+  TRAILBOOK_OIDC_CLIENT_ID: z.string().optional(),
+  TRAILBOOK_OIDC_CLIENT_SECRET: z.string().optional(),
+  TRAILBOOK_PASSWORD_SIGN_IN: z.enum(["on", "off"], "must be on or off").default("on"),
   TRAILBOOK_GEOIP_FILE: z.string().optional(),
   TRAILBOOK_PLACE_HEADERS: z
     .enum(
@@ -82,11 +100,26 @@ const settingsSchema = z.object({
 export type Settings = z.infer<typeof settingsSchema>;
 export type SettingOverrides = Partial<Record<keyof Settings, string>>;
 
+function checkSignIn(settings: Settings): Settings {
+  const missing = OIDC_SETTINGS.filter((name) => !settings[name]);
+  if (missing.length > 0 && missing.length < OIDC_SETTINGS.length)
+    throw new OperatorError(`Single sign-on also needs ${missing.join(" and ")}.`);
+  if (missing.length > 0 && settings.TRAILBOOK_PASSWORD_SIGN_IN === "off")
+    throw new OperatorError(
+      "TRAILBOOK_PASSWORD_SIGN_IN is off, so nobody could sign in. Set up single sign-on first.",
+    );
+  return settings;
+}
+
+export function listeningUrl({ TRAILBOOK_HOST: host, PORT: port }: Settings): string {
+  return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
+}
+
 /** Reads the settings from the environment; `overrides` come from flags. An empty one is unset. */
 export function readSettings(overrides: SettingOverrides = {}): Settings {
   const given = [...Object.entries(process.env), ...Object.entries(overrides)];
   const result = settingsSchema.safeParse(Object.fromEntries(given.filter(([, value]) => value)));
-  if (result.success) return result.data;
+  if (result.success) return checkSignIn(result.data);
   const [issue] = result.error.issues;
   throw new OperatorError(`${String(issue?.path[0])} ${issue?.message}.`);
 }

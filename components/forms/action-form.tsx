@@ -50,11 +50,15 @@ export function ActionForm<Value>({
     );
   }
 
-  const isAboutFields = fields.some(({ name }) => failure?.fields?.[name]);
+  const current = { ...values, ...edits };
+  const shown = fields.filter(
+    ({ shownWhen }) => shownWhen?.isOneOf.includes(String(current[shownWhen.field])) ?? true,
+  );
+  const isAboutFields = shown.some(({ name }) => failure?.fields?.[name]);
   return (
     <form ref={form} method="post" onSubmit={onSubmit} noValidate className="@container">
       <fieldset disabled={!submit || !isHydrated} className="min-w-0 space-y-4">
-        {fields.map((field) => (
+        {shown.map((field) => (
           <FieldRow
             key={field.name}
             field={field}

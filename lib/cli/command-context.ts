@@ -13,6 +13,7 @@ import { prepareDatabases, type DatabaseOptions } from "../db/store/prepare-stor
 import { EXTENSIONS } from "../extensions";
 import { OperatorError } from "../operator-error";
 import { readSettings, type SettingOverrides, type Settings } from "../settings";
+import { runtimeOptionsOf } from "./runtime-options";
 
 const OWNER_CONNECTIONS = 4;
 
@@ -93,7 +94,7 @@ export function withApplication<Result>(
       secret,
       vaultFolder: database.vaultFolder,
       extensions,
-      streamRanges: settings.TRAILBOOK_STREAM_ALLOWED,
+      options: runtimeOptionsOf(settings),
     });
     const { store, vault } = runtime();
     const owner = createPool(ownerUrl, { max: OWNER_CONNECTIONS, storeLink: store?.ownerLink });

@@ -8,7 +8,7 @@ import { runJobs } from "../server/jobs";
 import { serveMetrics } from "../server/metrics/serve-metrics";
 import { openPlaceFile } from "../server/place-file";
 import { openWebServer } from "../server/web-server";
-import type { Settings } from "../settings";
+import { listeningUrl, type Settings } from "../settings";
 import {
   extensionsFor,
   setUpSettingsOf,
@@ -48,9 +48,8 @@ function bodyLimitsOf({ DATABASE_URL: url }: Settings): Record<string, number> {
   return { "/api/events": MAX_EVENTS_BYTES, ...Object.fromEntries(added) };
 }
 
-function announce(host: string, port: number, signIn: SignIn | undefined): void {
-  const shown = host.includes(":") ? `[${host}]` : host;
-  console.log(`\nTrailbook is ready at http://${shown}:${port}`);
+function announce(settings: Settings, signIn: SignIn | undefined): void {
+  console.log(`\nTrailbook is ready at ${listeningUrl(settings)}`);
   console.log(
     signIn
       ? `Sign in as ${signIn.email} with the password ${signIn.password}`
@@ -99,7 +98,7 @@ async function start(options: StartOptions, command: Command): Promise<void> {
       if (signIn) await database.sealer.drain(stop);
       await server.serve(serveMetrics(database.owner, settings.TRAILBOOK_METRICS_TOKEN));
       stop.throwIfAborted();
-      announce(host, port, signIn);
+      announce(settings, signIn);
       await runJobs(database, stop);
     } catch (error) {
       if (!stop.aborted) throw error;

@@ -31,7 +31,22 @@ export interface RuntimeOptions {
   extensions: DataExtension[];
   /** Addresses that log streams may be sent to although they are not public. */
   streamRanges: string[];
+  /** Where browsers reach Trailbook, for links that are made outside a request. */
+  publicUrl: string;
+  smtp?: { url: string; from: string };
+  oidc?: { issuer: string; clientId: string; clientSecret: string };
+  allowsPasswords: boolean;
+  /** In this time, the server checks each log once. */
+  verifyEverySeconds: number;
 }
+
+const DEFAULT_OPTIONS: RuntimeOptions = {
+  extensions: [],
+  streamRanges: [],
+  publicUrl: "http://127.0.0.1:3000",
+  allowsPasswords: true,
+  verifyEverySeconds: 86_400,
+};
 
 // The pages are bundled apart from the command that serves them, so a module variable would not do.
 const shared = globalThis as { trailbookRuntime?: Runtime };
@@ -77,12 +92,14 @@ export function openRuntime({
   secret,
   vaultFolder,
   extensions = [],
-  streamRanges = [],
+  options: given,
   ...connections
 }: Connections & {
   secret: string;
   vaultFolder: string;
-} & Partial<RuntimeOptions>): () => Promise<void> {
+  extensions?: DataExtension[];
+  options?: Omit<RuntimeOptions, "extensions">;
+}): () => Promise<void> {
   const store = connections.storeUrls && openStore(connections.storeUrls, poolOptions(connections));
   const options = { ...poolOptions(connections), storeLink: store?.restrictedLink };
   const pool = createPool(connections.url, options);
@@ -103,7 +120,7 @@ export function openRuntime({
     cleanupPool,
     secret,
     vault: new Vault(vaultFolder),
-    options: { extensions, streamRanges },
+    options: { ...DEFAULT_OPTIONS, ...given, extensions },
   };
   return async () => {
     await Promise.all([

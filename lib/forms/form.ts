@@ -34,6 +34,7 @@ export interface FormField {
   isRequired: boolean;
   /** Shown as text, since it cannot be edited. */
   isFixed?: boolean;
+  shownWhen?: { field: string; isOneOf: string[] };
   control: Control;
 }
 

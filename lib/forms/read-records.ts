@@ -99,7 +99,7 @@ export function formFields(
 ): Promise<FormField[]> {
   return Promise.all(
     Object.entries(fields).map(
-      async ([name, { label, hint, required = false, editable, control }]) => {
+      async ([name, { label, hint, required = false, editable, shownWhen, control }]) => {
         const isFixed = editable === "never" || (editable === "when new" && records !== undefined);
         const shownOnly = isFixed || isReadOnly ? valuesOf(name, records ?? []) : undefined;
         return {
@@ -108,6 +108,7 @@ export function formFields(
           hint,
           isRequired: required,
           isFixed,
+          shownWhen,
           control: typeof control === "function" ? await control({ viewer, shownOnly }) : control,
         };
       },

@@ -93,6 +93,10 @@ const PHRASES = new Map<string, Phrase>(
       return `erased ${what} from ${countOf(Number(details?.count ?? 0), "entry", "entries")}`;
     },
     "audit_log.restored": () => "went on with the log from a restored backup",
+    "audit_log.check_failed": ({ metadata: { details } }) =>
+      `checked the log, and found ${countOf(Number(details?.finding_count ?? 1), "fault")}`,
+    "alert.fired": ({ metadata: { details } }, record) =>
+      `raised ${record} for ${countOf(Number(details?.count ?? 1), "entry", "entries")}`,
     "audit_log.key_rotated": () => "replaced the key that signs the log",
     "retention.updated": ({ changes: [change], metadata: { details } }) =>
       `set ${details?.applies_to ? "all tenants' " : ""}entries to be kept ${typeof change?.new_value === "number" ? `for ${change.new_value} days` : "forever"}${details?.follows_default ? ", as the default says" : ""}`,

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Viewer } from "../../access/viewer";
 import type { Json } from "../../audit/entry";
 import type { Prisma } from "../../db/generated/client";
-import type { Control } from "../form";
+import type { Control, FormField } from "../form";
 
 export type Row = Record<string, unknown> & { id: string };
 
@@ -11,6 +11,8 @@ export interface FieldOptions {
   required?: boolean;
   /** Default: always. */
   editable?: "never" | "when new";
+  /** Shown only while another field has one of these values. The resource checks what it needs. */
+  shownWhen?: FormField["shownWhen"];
 }
 
 /** Whom a control is for, which limits the choices that it may list. */
