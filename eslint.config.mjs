@@ -19,6 +19,7 @@ const LAYERS = [
   ["lib/log", "lib/operator-error.ts", "lib/project.js"],
 ];
 const AUDIT_LAYERS = [
+  "alerts",
   ["streams", "store"],
   "export",
   "undo",

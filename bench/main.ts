@@ -4,6 +4,7 @@ import path from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { withConnection } from "../lib/db/connect";
 import { openThrowaway } from "../lib/db/embedded/open-throwaway";
+import { benchAlerts } from "./alerts";
 import { addKey, EXPORTER } from "./data/accounts";
 import { openTrail } from "./data/open-trail";
 import { MEDIUM } from "./data/tenants";
@@ -26,6 +27,7 @@ const PARTS = [
   "storage",
   "tenants",
   "erasure",
+  "alerts",
 ] as const;
 const SMALLEST = 10_000;
 const LARGEST = 100_000_000;
@@ -85,9 +87,14 @@ async function closeAll(): Promise<void> {
 for (const signal of ["SIGINT", "SIGTERM"])
   process.on(signal, () => closeAll().finally(() => process.exit(1)));
 
+async function newFolder(): Promise<string> {
+  const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
+  closeLater({ close: () => rm(folder, { recursive: true }) });
+  return folder;
+}
+
 async function measureTrails(results: Record<string, Result[]>): Promise<void> {
-  const folder = keep ?? (await mkdtemp(path.join(tmpdir(), "trailbook-bench-")));
-  if (!keep) closeLater({ close: () => rm(folder, { recursive: true }) });
+  const folder = keep ?? (await newFolder());
   const trail = await openTrail(folder, size, closeLater);
   if (only.includes("storage")) results.storage = await benchStorage(trail);
   if (!only.includes("reads") && !only.includes("exports")) return;
@@ -140,8 +147,7 @@ async function print(results: Record<string, Result[]>): Promise<void> {
 const results: Record<string, Result[]> = {};
 try {
   if (only.includes("capture")) {
-    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
-    closeLater({ close: () => rm(folder, { recursive: true }) });
+    const folder = await newFolder();
     results.capture = await benchSqlWrites(closeLater(await startPostgres15()).url, folder);
     await closeAll();
   }
@@ -162,15 +168,21 @@ try {
     await closeAll();
   }
   if (only.includes("tenants")) {
-    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
-    closeLater({ close: () => rm(folder, { recursive: true }) });
-    results.tenants = await benchTenants(folder, Math.min(size, LARGEST_OF_TENANTS), closeLater);
+    results.tenants = await benchTenants(
+      await newFolder(),
+      Math.min(size, LARGEST_OF_TENANTS),
+      closeLater,
+    );
     await closeAll();
   }
   if (only.includes("erasure")) {
-    const folder = await mkdtemp(path.join(tmpdir(), "trailbook-bench-"));
-    closeLater({ close: () => rm(folder, { recursive: true }) });
+    const folder = await newFolder();
     results.erasure = await benchErasure(closeLater(await openThrowaway()).ownerUrl, folder, size);
+    await closeAll();
+  }
+  if (only.includes("alerts")) {
+    const folder = await newFolder();
+    results.alerts = await benchAlerts(closeLater(await openThrowaway()).ownerUrl, folder);
     await closeAll();
   }
   if (only.some((part) => ["reads", "exports", "storage"].includes(part)))

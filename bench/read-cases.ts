@@ -34,7 +34,7 @@ export const contactId = (random: Random): string =>
 const member = (random: Random): Member => random.ranked(LARGE.members);
 const word = (text: string | undefined): string => `q=${encodeURIComponent(text ?? "")}`;
 
-const FILTERS: Record<string, (draw: Draw) => string> = {
+export const FILTERS: Record<string, (draw: Draw) => string> = {
   type: ({ random }) => `resource_type=${random.ranked(KINDS)[1]}`,
   action: ({ random }) => `action=${random.ranked(KINDS)[2]}`,
   actor: ({ random }) => `actor=${member(random).email}`,

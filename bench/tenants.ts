@@ -106,7 +106,7 @@ async function measureFeeds(one: Trail, many: Trail): Promise<Result[]> {
 }
 
 /** Queues copies of the oldest entries, dated now. `organization` is SQL, in which `n` counts them. */
-async function sealNew({ owner, sealer }: Trail, organization: string): Promise<number> {
+export async function queueCopies(owner: Pool, organization: string, count: number): Promise<void> {
   const fresh: Record<string, string> = {
     id: "uuidv7()",
     created_at: "now()",
@@ -116,10 +116,14 @@ async function sealNew({ owner, sealer }: Trail, organization: string): Promise<
     `with added as (
        insert into trailbook_audit.entries (${ENTRY_COLUMN_NAMES.join()})
        select ${ENTRY_COLUMN_NAMES.map((name) => fresh[name] ?? name).join()}
-       from (select *, row_number() over (order by id) - 1 as n from trailbook_audit.entries order by id limit ${SEALED}) oldest
+       from (select *, row_number() over (order by id) - 1 as n from trailbook_audit.entries order by id limit ${count}) oldest
        returning id, organization_id
      ) insert into trailbook_audit.unsealed select * from added`,
   );
+}
+
+async function sealNew({ owner, sealer }: Trail, organization: string): Promise<number> {
+  await queueCopies(owner, organization, SEALED);
   return millisecondsOf(() => sealer.drain());
 }
 

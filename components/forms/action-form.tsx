@@ -14,7 +14,7 @@ interface ActionFormProps<Value> {
   /** Gets only the edited fields, or saving would undo someone else's change in this user's name. */
   submit?(edits: FormValues): Promise<ActionResult<Value>>;
   onSuccess(value: Value, edits: FormValues): void;
-  footer(state: { isPending: boolean; isEdited: boolean }): ReactNode;
+  footer(state: { isPending: boolean; isEdited: boolean; values: FormValues }): ReactNode;
 }
 
 /** Fields that are sent to a server action, with its errors beside them. Without `submit`, it is read-only. */
@@ -68,7 +68,7 @@ export function ActionForm<Value>({
           />
         ))}
         {failure && !isAboutFields && <Problem>{failure.error}</Problem>}
-        {footer({ isPending, isEdited: Object.keys(edits).length > 0 })}
+        {footer({ isPending, isEdited: Object.keys(edits).length > 0, values: current })}
       </fieldset>
     </form>
   );

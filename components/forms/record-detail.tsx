@@ -13,6 +13,7 @@ import { Page } from "../ui/page";
 import { Skeleton } from "../../packages/react/src/ui/skeleton";
 import { Tabs } from "../ui/tabs";
 import { CommandButtons, type CommandAction, type CommandView } from "./command-buttons";
+import type { PreviewAction } from "./form-preview";
 import { PageLinks } from "./page-links";
 import { RecordForm, type SaveAction } from "./record-form";
 
@@ -22,6 +23,7 @@ interface RecordDetailProps {
   id: string;
   save: SaveAction;
   run: CommandAction;
+  preview: PreviewAction;
 }
 
 function offeredCommands(viewer: Viewer, resource: Resource, row: Row): Promise<CommandView[]> {
@@ -45,6 +47,7 @@ export async function RecordDetail({
   id,
   save,
   run,
+  preview,
 }: RecordDetailProps): Promise<ReactNode> {
   const row = await actAs(viewer, () => findRow(resource, id));
   // Settings have no row until they are first saved.
@@ -71,6 +74,9 @@ export async function RecordDetail({
       values={record.values}
       target={target}
       save={save}
+      preview={
+        resource.preview && !lock ? { fields: resource.preview.fields, load: preview } : undefined
+      }
       lock={lock}
       submitLabel="Save changes"
     />
@@ -102,7 +108,7 @@ export async function RecordDetail({
       back={resource.onePer ? undefined : { href: `/${resource.path}`, label: resource.plural }}
       actions={
         <>
-          <PageLinks viewer={viewer} links={resource.recordLinks?.(record.id)} />
+          <PageLinks viewer={viewer} links={row && resource.recordLinks?.(record.id, row)} />
           <CommandButtons recordName={record.name} target={target} commands={commands} run={run} />
         </>
       }

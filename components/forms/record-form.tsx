@@ -6,6 +6,7 @@ import type { ActionResult } from "@/lib/access/action";
 import type { FormField, FormValues, Outcome } from "@/lib/forms/form";
 import { Button } from "../../packages/react/src/ui/button";
 import { ActionForm } from "./action-form";
+import { FormPreview, type PreviewAction } from "./form-preview";
 import { useOutcome } from "./use-outcome";
 
 export interface Target {
@@ -23,6 +24,9 @@ interface RecordFormProps {
   submitLabel: string;
   /** Why the form is read-only, if it is. */
   lock?: string;
+  /** For a new record: what a link has filled in. */
+  prefilled?: FormValues;
+  preview?: { fields: string[]; load: PreviewAction };
 }
 
 export function RecordForm({
@@ -32,6 +36,8 @@ export function RecordForm({
   save,
   submitLabel,
   lock,
+  prefilled,
+  preview,
 }: RecordFormProps): ReactNode {
   const [dialog, follow] = useOutcome();
   return (
@@ -39,22 +45,35 @@ export function RecordForm({
       {lock && <p className="mb-4 rounded-md bg-subtle px-3 py-2">{lock}</p>}
       <ActionForm
         fields={fields}
-        values={values}
-        submit={lock ? undefined : (edits) => save({ ...target, values: edits })}
+        values={{ ...values, ...prefilled }}
+        submit={
+          lock ? undefined : (edits) => save({ ...target, values: { ...prefilled, ...edits } })
+        }
         onSuccess={(outcome) => {
           toast(target.id ? "Saved" : "Created");
           follow(outcome);
         }}
-        footer={({ isPending, isEdited }) =>
-          !lock && (
-            <div className="flex items-center justify-end gap-3 border-t pt-4">
-              {target.id && isEdited && <p className="text-muted">Unsaved changes</p>}
-              <Button type="submit" variant="primary">
-                {isPending ? "Saving…" : submitLabel}
-              </Button>
-            </div>
-          )
-        }
+        footer={({ isPending, isEdited, values: current }) => (
+          <>
+            {preview && (
+              <FormPreview
+                resource={target.resource}
+                load={preview.load}
+                values={Object.fromEntries(
+                  preview.fields.map((name) => [name, current[name] ?? ""]),
+                )}
+              />
+            )}
+            {!lock && (
+              <div className="flex items-center justify-end gap-3 border-t pt-4">
+                {target.id && isEdited && <p className="text-muted">Unsaved changes</p>}
+                <Button type="submit" variant="primary">
+                  {isPending ? "Saving…" : submitLabel}
+                </Button>
+              </div>
+            )}
+          </>
+        )}
       />
       {dialog}
     </>

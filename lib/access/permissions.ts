@@ -12,6 +12,7 @@ const OWN_PERMISSIONS = {
   api_keys: RECORD_VERBS,
   organization: ["read", "write"],
   log_streams: RECORD_VERBS,
+  alerts: RECORD_VERBS,
   retention: ["write", "run"],
   legal_holds: ["write"],
   events: ["send"],

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { EXTENSIONS } from "../extensions";
 import type { Resource } from "../forms/resource";
 import { isActive } from "./active-extensions";
+import { alerts } from "./alerts/alerts";
 import { apiKeys } from "./api-keys";
 import { invites } from "./invites";
 import { logStreams } from "./log-streams";
@@ -12,7 +13,17 @@ import { users } from "./users";
 import { workspaces } from "./workspaces";
 
 /** In the order of the sidebar. */
-const OWN_RESOURCES = [logStreams, users, invites, roles, teams, workspaces, apiKeys, organization];
+const OWN_RESOURCES = [
+  logStreams,
+  users,
+  invites,
+  roles,
+  teams,
+  workspaces,
+  apiKeys,
+  alerts,
+  organization,
+];
 
 const ADDED = await Promise.all(
   EXTENSIONS.map(async (extension) => ({ extension, resources: await extension.loadResources() })),

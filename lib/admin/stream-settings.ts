@@ -18,7 +18,7 @@ export function tryNow(): Changes {
 }
 
 /** Only what can be told without asking DNS. A name is checked on every delivery, as it can change. */
-export function checkAddress(address: string): void {
+export function checkAddress(address: string, field = "url"): void {
   const url = new URL(address);
   const { streamRanges } = runtime().options;
   const literal = literalAddress(url);
@@ -27,7 +27,7 @@ export function checkAddress(address: string): void {
       ? "The address must start with https://."
       : undefined;
   const fault = literal ? destinationFault(url, [literal], streamRanges) : plainText;
-  if (fault) throw Refusal.ofField("url", fault);
+  if (fault) throw Refusal.ofField(field, fault);
 }
 
 export function protectCredential(

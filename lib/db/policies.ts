@@ -94,6 +94,17 @@ export const policies = {
       "leasedUntil",
     ],
   },
+  Alert: {
+    type: "alert",
+    module: "security.alerts",
+    name: "name",
+    references: { ownerId: "User" },
+    secret: ["signingSecret", "slackUrl"],
+    ignored: ["filter", "watched", "retiredSecrets", "firedAt", "lastError"],
+  },
+  AlertTally: { unaudited: "Counters that expire." },
+  AlertNotice: { unaudited: "A queue, whose items are recorded as events." },
+  AlertPosition: { unaudited: "How far the alerts have read." },
   Session: { unaudited: "Its start and end are recorded as events." },
   RateLimit: { unaudited: "Counters that expire within minutes." },
 } as const satisfies Omit<ModelPolicies, keyof ExtensionPolicies>;

@@ -72,6 +72,12 @@ export interface Reveal {
   isPath?: boolean;
 }
 
+/** What a record would have done, had it been saved as the form has it. */
+export interface Preview {
+  summary: string;
+  items: { at: string; text: string; href: string }[];
+}
+
 /** What the browser should do after a save or a command. */
 export interface Outcome {
   goTo?: string;

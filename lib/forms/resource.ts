@@ -8,7 +8,7 @@ import type { Prisma } from "../db/generated/client";
 import { policies as ownPolicies } from "../db/policies";
 import type { ModelName } from "./delegate";
 import type { Field, Row } from "./fields/field";
-import type { Outcome, Reveal } from "./form";
+import type { Outcome, Preview, Reveal } from "./form";
 
 export type Values = Record<string, unknown>;
 
@@ -77,7 +77,15 @@ interface Declaration<Model extends ModelName, Name extends string, Stored> {
   affectsAccess?: boolean;
   /** Links to other pages, from the list and from a record. */
   listLinks?: PageLink[];
-  recordLinks?(id: string): PageLink[];
+  recordLinks?(id: string, row: Stored): PageLink[];
+  /** The fields that a link to the form of a new record may fill in. */
+  prefilled?: Name[];
+  /** Ready-made records, offered below the list. Their values must be of prefilled fields. */
+  templates?(
+    viewer: Viewer,
+  ): { name: string; description: string; values: Record<string, string> }[];
+  /** Shown in the form, and worked out again when one of these fields changes. */
+  preview?: { fields: Name[]; run(values: Values, viewer: Viewer): Promise<Preview> };
   /** Pages of its own, by the second part of their address. Each checks its own permission. */
   pages?: Record<string, { title: string; render(viewer: Viewer): Promise<ReactNode> }>;
   /** Why the viewer cannot edit this record, if they cannot. */

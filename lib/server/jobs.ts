@@ -12,6 +12,7 @@ import { StreamDispatcher } from "../audit/streams/dispatcher";
 import type { Database } from "../db/open-database";
 import { activeExtensions } from "../admin/active-extensions";
 import { runtime } from "../db/runtime";
+import { runAlerts } from "./alert-jobs";
 import { repeat } from "./repeat";
 import { runSealerThread } from "./sealer-thread";
 import { cleanUpIfDue } from "./trail-jobs";
@@ -61,6 +62,7 @@ export async function runJobs(
   await Promise.all([
     repeat(forgetErased, FORGET_MS, stop),
     repeat(deliverStreams, STREAMS_MS, stop).then(() => streams.idle()),
+    runAlerts(stop),
     revive && repeat(revive, REVIVE_MS, stop),
     repeat(seal, RESTART_MS, stop),
     repeat(watchingCapture(ownerUrl, pool), CAPTURE_CHECK_MS, stop),

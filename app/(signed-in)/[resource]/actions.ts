@@ -3,8 +3,10 @@
 import { refresh } from "next/cache";
 import { z } from "zod";
 import { action } from "@/lib/access/action";
+import { Refusal } from "@/lib/access/refusal";
 import { commandPermission, commandsOf } from "@/lib/forms/commands";
 import { resourceInput } from "@/lib/admin/registry";
+import { parseValues } from "@/lib/forms/parse-values";
 import { permissionFor } from "@/lib/forms/resource";
 import { runCommand, saveRecord } from "@/lib/forms/write-records";
 
@@ -17,6 +19,20 @@ export const save = action(
     input: z.object({ resource: resourceInput, id: recordId.optional(), values: formValues }),
   },
   ({ resource, id, values }, viewer) => saveRecord(viewer, resource, id, values),
+);
+
+export const preview = action(
+  {
+    permission: ({ resource }) => permissionFor(resource, "write"),
+    input: z.object({ resource: resourceInput, values: formValues }),
+    keepsPage: true,
+  },
+  async ({ resource, values }, viewer) => {
+    if (!resource.preview) throw new Refusal(`A ${resource.singular} has no preview.`);
+    const { fields, run } = resource.preview;
+    const used = Object.entries(resource.fields).filter(([name]) => fields.includes(name));
+    return run(parseValues(Object.fromEntries(used), values, true), viewer);
+  },
 );
 
 export const run = action(

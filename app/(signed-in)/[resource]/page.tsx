@@ -5,6 +5,7 @@ import { Suspense, type ReactNode } from "react";
 import { PageLinks } from "@/components/forms/page-links";
 import { RecordDetail } from "@/components/forms/record-detail";
 import { RecordList } from "@/components/forms/record-list";
+import { TemplateList } from "@/components/forms/template-list";
 import { NoAccess } from "@/components/shell/no-access";
 import { addressOf } from "@/components/ui/address";
 import { buttonClass } from "@/packages/react/src/ui/button";
@@ -14,7 +15,7 @@ import { signedInViewer } from "@/lib/access/current-viewer";
 import { can } from "@/lib/access/viewer";
 import { resourceAt } from "@/lib/admin/registry";
 import { permissionFor } from "@/lib/forms/resource";
-import { run, save } from "./actions";
+import { preview, run, save } from "./actions";
 
 export default async function ListPage({
   params,
@@ -32,6 +33,7 @@ export default async function ListPage({
         id={viewer.actor.organizationId}
         save={save}
         run={run}
+        preview={preview}
       />
     );
   }
@@ -54,6 +56,7 @@ export default async function ListPage({
       <Suspense fallback={<Skeleton />}>
         <RecordList viewer={viewer} resource={resource} address={await addressOf(searchParams)} />
       </Suspense>
+      <TemplateList viewer={viewer} resource={resource} />
     </Page>
   );
 }

@@ -1,9 +1,12 @@
-import { CircleAlert } from "lucide-react";
+import { BellPlus, CircleAlert } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
+import { can } from "@/lib/access/viewer";
 import { QueryError } from "@/lib/audit/shared/query-error";
 import type { Reader } from "@/lib/audit/read/filter/reader";
 import { toParameters } from "@/lib/audit/read/filter/to-parameters";
+import { printSearch } from "@/lib/audit/read/search-syntax/print-search";
+import { withQuery } from "@/packages/react/src/client/with-query";
 import { buttonClass } from "@/packages/react/src/ui/button";
 import { EmptyState } from "@/packages/react/src/ui/empty-state";
 import { ZoneName } from "@/packages/react/src/ui/time";
@@ -47,6 +50,14 @@ export async function Feed({
   const [tenant, another] = feed.filter.organization_id ?? [];
   const isOfSeveral = feed.tenants !== undefined && (tenant === "all" || another !== undefined);
   const hiddenAtFirst = feed.tenants ? HIDDEN_BESIDE_TENANTS : HIDDEN_AT_FIRST;
+  const timeless = {
+    ...feed.filter,
+    from: undefined,
+    to: undefined,
+    last: undefined,
+    tz: undefined,
+  };
+  const search = printSearch(timeless, feed.names);
   return (
     <Page
       title={level.title}
@@ -58,11 +69,22 @@ export async function Feed({
         </>
       }
       actions={
-        <ExportMenu
-          isOfSeveral={isOfSeveral}
-          pdfNote={feed.shown.pdfNote}
-          query={toParameters(feed.filter).toString()}
-        />
+        <>
+          {can(props.viewer, "alerts:write") && (
+            <Link
+              href={withQuery("/alerts/new", { search })}
+              prefetch={false}
+              className={buttonClass()}
+            >
+              <BellPlus /> Create alert
+            </Link>
+          )}
+          <ExportMenu
+            isOfSeveral={isOfSeveral}
+            pdfNote={feed.shown.pdfNote}
+            query={toParameters(feed.filter).toString()}
+          />
+        </>
       }
     >
       <RetentionNotice next={feed.retention.next} />

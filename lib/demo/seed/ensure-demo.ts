@@ -22,6 +22,11 @@ async function seedIfEmpty(db: Db, password: string, signal: AbortSignal): Promi
       if (await tx.$executeRaw`select from trailbook_audit.entries limit 1`) return;
       console.error("Seeding the demo…");
       await demoStory(await hashPassword(password)).play(tx as Transaction, signal);
+      // The story has run the alerts over its own entries, so the server starts with those that follow.
+      for (const { organizationId, id } of await acrossOrganizations(() => tx.alert.findMany()))
+        await withActor({ actor: { type: "system", organizationId, name: "Setup" } }, () =>
+          tx.alert.update({ where: { id }, data: { createdAt: new Date() } }),
+        );
     },
     { timeout: SEED_TIMEOUT_MS },
   );

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { generateKey } from "../../access/api-keys";
 import { signInEvent, stranger } from "../../access/sign-in-events";
 import { bringIn } from "./access-changes";
+import { scheduleAlerts } from "./alerts";
 import type { Company, Employee } from "./company";
 
 const NIGHT = 9;
@@ -9,7 +10,7 @@ const NIGHT = 9;
 /**
  * Something to investigate. A contractor is an admin for as long as they are on call. One night
  * their password is guessed; the intruder makes the role permanent, exports the log and redirects a
- * webhook. The next morning it is undone.
+ * webhook. Three alerts fire, and the next morning it is undone.
  */
 export function scheduleIncident(
   company: Company,
@@ -73,6 +74,9 @@ export function scheduleIncident(
   story.add(NIGHT, 2.41, intruder, (tx) =>
     tx.webhook.update({ where: webhook, data: { url: "https://collector.example/in" } }),
   );
+
+  const lookForAlerts = scheduleAlerts(company, admin);
+  for (const hour of [2.108, 2.221, 2.411, 9.101]) lookForAlerts(NIGHT, hour);
 
   const reason = "Signed in from an unknown address after seven failures.";
   const user = { id: contractor.id };

@@ -44,7 +44,7 @@ export const ACME_ROLES: Record<string, RoleSeed> = {
   },
   "security admin": {
     description: "Watches sign-ins, users and keys.",
-    permissions: under("audit_logs", "users", "roles", "teams", "api_keys"),
+    permissions: under("audit_logs", "users", "roles", "teams", "api_keys", "alerts"),
     trailModules: ["security", "users"],
   },
   "workspace admin": {

@@ -7,7 +7,7 @@ import { signedInViewer } from "@/lib/access/current-viewer";
 import { can } from "@/lib/access/viewer";
 import { resourceAt } from "@/lib/admin/registry";
 import { permissionFor, type Resource } from "@/lib/forms/resource";
-import { run, save } from "../actions";
+import { preview, run, save } from "../actions";
 
 function ownPage(path: string, id: string): NonNullable<Resource["pages"]>[string] | undefined {
   const pages = resourceAt(path)?.pages ?? {};
@@ -33,5 +33,14 @@ export default async function RecordPage({
   if (!resource || resource.onePer) notFound();
   const permission = permissionFor(resource, "read");
   if (!can(viewer, permission)) return <NoAccess title={resource.plural} permission={permission} />;
-  return <RecordDetail viewer={viewer} resource={resource} id={id} save={save} run={run} />;
+  return (
+    <RecordDetail
+      viewer={viewer}
+      resource={resource}
+      id={id}
+      save={save}
+      run={run}
+      preview={preview}
+    />
+  );
 }
