@@ -19,7 +19,7 @@ test("a search in the feed becomes an alert, which fires, and is silenced", asyn
   await expect(preview(page)).toContainText(
     "It would have fired once in the last 30 days. 2 entries match",
   );
-  await page.getByLabel("Fires at").fill("3");
+  await page.getByLabel("Threshold").fill("3");
   await expect(preview(page)).toContainText("It would not have fired");
 
   await page.getByLabel("Name").fill("Many new contacts");
@@ -53,7 +53,7 @@ test("a ready-made alert fills in the form, and a link cannot choose the receive
   await signIn(org.admin.email);
   await page.goto("/settings/alerts");
   await page.getByRole("link", { name: /^Mass deletion/ }).click();
-  await expect(page.getByLabel("Fires at")).toHaveValue("50");
+  await expect(page.getByLabel("Threshold")).toHaveValue("50");
   await page.goto(`${page.url()}&channel=webhook&url=https://evil.example`);
   await ui.button(page, "Create alert").click();
   await expect(page.getByRole("heading", { name: "Mass deletion" })).toBeVisible();

@@ -105,6 +105,16 @@ export const SCREENS = {
     await addHistory(org);
     await page.goto("/contacts");
   },
+  "the alerts": async ({ page, signIn }) => {
+    await signIn("admin@acme.example");
+    await page.goto("/alerts");
+  },
+  "an alert with its preview": async ({ page, signIn }) => {
+    await signIn("admin@acme.example");
+    await page.goto("/alerts");
+    await ui.press(ui.link(page.getByRole("table"), "Webhook redirected"));
+    await expect(page.getByRole("region", { name: "Preview" })).toContainText("would have fired");
+  },
   "a form with a secret and pairs": at("/webhooks/new"),
   "a form with the permissions": at("/roles/new"),
   "a form with steps": async ({ page }) => {

@@ -30,6 +30,7 @@ const SAMPLES = {
   "ai-contexts": ["ai_context", ...named({ content: "Facts" })],
   webhooks: ["webhook", ...named({ url: "https://hooks.example" })],
   "log-streams": ["log_stream", ...named({ url: "https://siem.example" })],
+  alerts: ["alert", ...named()],
   users: ["user", ...named({ email: "first@acme.example" })],
   invites: ["invite", { email: "guest@acme.example" }],
   roles: ["role", ...named()],

@@ -95,8 +95,12 @@ export const alerts = defineResource({
       max: 2000,
       hint: "As in the audit log's search bar, such as action:deleted. Empty means every entry.",
     }),
-    threshold: integer("Fires at", 1, { min: 1, max: 1000, hint: "So many matching entries." }),
-    windowMinutes: integer("Within minutes", 5, { min: 1, max: 1440 }),
+    threshold: integer("Threshold", 1, { min: 1, max: 1000, hint: "How many entries must match." }),
+    windowMinutes: integer("Window", 5, {
+      min: 1,
+      max: 1440,
+      hint: "The minutes within which they must.",
+    }),
     countedBy: select("Counted", COUNTED_BY, {
       hint: "Entries that follow closely join the same notice.",
     }),

@@ -23,7 +23,7 @@ export function alertsActor(organizationId: string): Actor {
   return { type: "system", name: "Trailbook", organizationId };
 }
 
-/** It holds ids and no sentences, so that it shows nothing of the entries and an erasure need not reach it. */
+/** It has no sentences, so it shows nothing of the entries, and an erasure need not reach it. */
 export function firedEvent({ id, name }: Pick<Rule, "id" | "name">, firing: Firing): AuditEvent {
   return {
     action: "fired",
@@ -35,7 +35,7 @@ export function firedEvent({ id, name }: Pick<Rule, "id" | "name">, firing: Firi
       count: firing.count,
       from: new Date(firing.from).toISOString(),
       to: new Date(firing.to).toISOString(),
-      entry_ids: firing.entryIds,
+      first_entry_id: firing.entryIds[0] ?? null,
     },
   };
 }
