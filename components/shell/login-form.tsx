@@ -1,30 +1,20 @@
 "use client";
 
-import { signIn } from "next-auth/react";
-import { useState, type ReactNode, type SubmitEvent } from "react";
+import type { ReactNode, SubmitEvent } from "react";
 import { Button } from "../../packages/react/src/ui/button";
 import { Problem } from "../../packages/react/src/ui/problem";
-import { useIsHydrated } from "../ui/use-is-hydrated";
+import { useSignIn } from "./use-sign-in";
 
 export function LoginForm({ next }: { next: string }): ReactNode {
-  const isHydrated = useIsHydrated();
-  const [isPending, setIsPending] = useState(false);
-  const [problem, setProblem] = useState<string>();
+  const { submit, isReady, isPending, problem } = useSignIn("credentials", next);
 
-  async function submit(event: SubmitEvent<HTMLFormElement>): Promise<void> {
+  function send(event: SubmitEvent<HTMLFormElement>): Promise<void> {
     event.preventDefault();
-    setIsPending(true);
-    const credentials = Object.fromEntries(new FormData(event.currentTarget));
-    const result = await signIn("credentials", { ...credentials, redirect: false }).catch(
-      () => undefined,
-    );
-    if (result?.ok && !result.error) return location.replace(next);
-    setProblem(result?.error ?? "The server did not answer. Try again.");
-    setIsPending(false);
+    return submit(Object.fromEntries(new FormData(event.currentTarget)));
   }
 
   return (
-    <form method="post" onSubmit={submit} className="space-y-4">
+    <form method="post" onSubmit={send} className="space-y-4">
       {problem && <Problem>{problem}</Problem>}
       <label className="block font-medium">
         Email
@@ -47,12 +37,7 @@ export function LoginForm({ next }: { next: string }): ReactNode {
           className="mt-1.5 h-9 input font-normal"
         />
       </label>
-      <Button
-        type="submit"
-        variant="primary"
-        disabled={!isHydrated || isPending}
-        className="h-9 w-full"
-      >
+      <Button type="submit" variant="primary" disabled={!isReady} className="h-9 w-full">
         {isPending ? "Signing in…" : "Sign in"}
       </Button>
     </form>

@@ -1,24 +1,33 @@
 import type { AuthOptions } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { headers } from "next/headers";
+import type { RequestDetails } from "../../packages/prisma/src/context";
 import { runtime } from "../db/runtime";
 import { troubleOf, TROUBLES } from "../db/trouble";
+import { log } from "../log/log";
 import { Refusal } from "./refusal";
 import { reportFailure } from "./report-failure";
 import { requestDetails } from "./request-details";
 import { SESSION_SECONDS, signIn, signOut } from "./sessions";
+import { signInWithLink } from "./sign-in-links";
+import { oidcProvider } from "./single-sign-on/provider";
 
 declare module "next-auth" {
   interface Session {
     id?: string;
   }
+  interface User {
+    /** Why single sign-on did not let them in. */
+    problem?: string;
+  }
 }
 
-async function authorize(credentials: Record<string, unknown> = {}): Promise<{ id: string }> {
-  const email = String(credentials.email ?? "");
-  const password = String(credentials.password ?? "");
+/** What a form that signs in is told: the id of a new session, or why there is none. */
+async function authorize(
+  start: (request: RequestDetails) => Promise<string>,
+): Promise<{ id: string }> {
   try {
-    return { id: await signIn({ email, password }, requestDetails(await headers())) };
+    return { id: await start(requestDetails(await headers())) };
   } catch (error) {
     // next-auth sends the message to the browser.
     if (error instanceof Refusal) throw error;
@@ -29,14 +38,37 @@ async function authorize(credentials: Record<string, unknown> = {}): Promise<{ i
   }
 }
 
+function providers(): AuthOptions["providers"] {
+  const { oidc, publicUrl } = runtime().options;
+  return [
+    // It stays when passwords are off, to refuse with a reason and record the attempt.
+    Credentials({
+      credentials: { email: {}, password: {} },
+      authorize(form) {
+        const given = { email: String(form?.email ?? ""), password: String(form?.password ?? "") };
+        return authorize((request) => signIn(given, request));
+      },
+    }),
+    Credentials({
+      id: "link",
+      credentials: { token: {} },
+      authorize: (form) => authorize((request) => signInWithLink(String(form?.token), request)),
+    }),
+    ...(oidc ? [oidcProvider(oidc, publicUrl)] : []),
+  ];
+}
+
 /** The cookie holds nothing but the id of a row in `sessions`, so that it can be ended from here. */
 export function authOptions(): AuthOptions {
   return {
     secret: runtime().secret,
     session: { strategy: "jwt", maxAge: SESSION_SECONDS },
     pages: { signIn: "/login", error: "/login" },
-    providers: [Credentials({ credentials: { email: {}, password: {} }, authorize })],
-    callbacks: { session: ({ session, token }) => ({ expires: session.expires, id: token.sub }) },
+    providers: providers(),
+    callbacks: {
+      signIn: ({ user }) => (user.problem ? `/login?error=${user.problem}` : true),
+      session: ({ session, token }) => ({ expires: session.expires, id: token.sub }),
+    },
     events: {
       async signOut({ token }) {
         if (token?.sub) await signOut(token.sub, requestDetails(await headers()));
@@ -45,8 +77,10 @@ export function authOptions(): AuthOptions {
     logger: {
       error(code, details) {
         // A cookie from another installation on this host is a visitor who is signed out, not a fault.
-        if (code !== "JWT_SESSION_ERROR")
-          reportFailure(details instanceof Error ? details : details.error);
+        if (code === "JWT_SESSION_ERROR") return;
+        const error = details instanceof Error ? details : details.error;
+        if (code.includes("OAUTH")) log.warn({ error }, "Single sign-on failed");
+        else reportFailure(error);
       },
       warn() {},
     },

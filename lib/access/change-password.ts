@@ -1,5 +1,6 @@
 import { withIntent } from "../../packages/prisma/src/context";
 import { db, inTransaction } from "../db/runtime";
+import { demandPasswordsOn } from "./password-sign-in";
 import { hashPassword, verifyPassword } from "./passwords";
 import { consume } from "./rate-limit";
 import { Refusal } from "./refusal";
@@ -14,6 +15,7 @@ export async function changePassword(
   viewer: Viewer,
   { current, password }: { current: string; password: string },
 ): Promise<void> {
+  demandPasswordsOn();
   demandOwnIdentity(viewer);
   const { userId, request } = viewer;
   if (!(await consume({ ...ATTEMPTS, key: ["change password", userId] }))) {

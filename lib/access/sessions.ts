@@ -3,12 +3,13 @@ import ipaddr from "ipaddr.js";
 import { acrossOrganizations, type RequestDetails } from "../../packages/prisma/src/context";
 import type { Transaction } from "../db/client";
 import type { Prisma } from "../db/generated/client";
-import { db, inTransaction } from "../db/runtime";
+import { db, inTransaction, runtime } from "../db/runtime";
 import { actingViewer, endImpersonations } from "./impersonation";
+import { PASSWORDS_ARE_OFF } from "./password-sign-in";
 import { MAX_PASSWORD_LENGTH, verifyPassword } from "./passwords";
 import { consume, refund, type Limit } from "./rate-limit";
 import { Refusal } from "./refusal";
-import { recordFailedSignIn, signInEvent } from "./sign-in-events";
+import { recordFailedSignIn, signInEvent, type SignInMethod } from "./sign-in-events";
 import { actAs, loadViewer, type Viewer } from "./viewer";
 
 export const SESSION_SECONDS = 7 * 24 * 60 * 60;
@@ -32,6 +33,29 @@ function attemptLimits(email: string, ip = ""): Limit[] {
   ];
 }
 
+/**
+ * Starts and records a session, and returns its id, or nothing if the user is disabled. `confirm` runs
+ * first in the same transaction, and throws if what they signed in with no longer holds.
+ */
+export async function startSession(
+  { userId, method }: { userId: string; method: SignInMethod },
+  request: RequestDetails,
+  confirm: (tx: Transaction) => Promise<void>,
+): Promise<string | undefined> {
+  const sessionId = randomUUID();
+  const viewer = await loadViewer(userId, { ...request, sessionId });
+  if (!viewer) return undefined;
+  const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
+  await actAs(viewer, () =>
+    inTransaction(async (tx) => {
+      await confirm(tx);
+      await tx.session.create({ data: { id: sessionId, userId, expiresAt } });
+      await tx.$recordEvent({ ...signInEvent("login", viewer.actor), details: { method } });
+    }),
+  );
+  return sessionId;
+}
+
 /** Checks a password and starts a session, whose id it returns. Only failures count to the limits. */
 export async function signIn(
   credentials: { email: string; password: string },
@@ -50,28 +74,29 @@ export async function signIn(
     : null;
   const password = credentials.password.slice(0, MAX_PASSWORD_LENGTH + 1);
   const matches = await verifyPassword(password, user?.passwordHash ?? null);
-  const sessionId = randomUUID();
-  const viewer = user && matches && (await loadViewer(user.id, { ...request, sessionId }));
-  if (!viewer) {
+
+  async function refuse(cause: string, refusal = new Refusal(WRONG, 401)): Promise<never> {
     // An email that nobody has belongs in no organization's trail.
-    if (user)
-      await recordFailedSignIn(user, request, matches ? "The user is disabled" : "Wrong password");
-    throw new Refusal(WRONG, 401);
+    if (user) await recordFailedSignIn(user, request, { method: "password", cause });
+    throw refusal;
   }
 
-  await Promise.all(limits.map(refund));
-  const expiresAt = new Date(Date.now() + SESSION_SECONDS * 1000);
-  await actAs(viewer, () =>
-    inTransaction(async (tx) => {
+  if (!runtime().options.allowsPasswords)
+    return refuse("Password sign-in is off", new Refusal(PASSWORDS_ARE_OFF, 403));
+  if (!user || !matches) return refuse("Wrong password");
+  const sessionId = await startSession(
+    { userId: user.id, method: "password" },
+    request,
+    async (tx) => {
       // Check again that the password is unchanged. Hashing is slow, and a change made meanwhile
       // would have ended every session but this new one.
       const [current] = await tx.$queryRaw<{ hash: string | null }[]>`
-        select password_hash as hash from trailbook.users where id = ${user.id}::uuid for share`;
+      select password_hash as hash from trailbook.users where id = ${user.id}::uuid for share`;
       if (current?.hash !== user.passwordHash) throw new Refusal(WRONG, 401);
-      await tx.session.create({ data: { id: sessionId, userId: user.id, expiresAt } });
-      await tx.$recordEvent(signInEvent("login", user));
-    }),
+    },
   );
+  if (!sessionId) return refuse("The user is disabled");
+  await Promise.all(limits.map(refund));
   return sessionId;
 }
 

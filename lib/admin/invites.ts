@@ -48,7 +48,7 @@ export const invites = defineResource({
   commands: {
     revoke: transition({
       label: "Revoke",
-      description: "The link stops working.",
+      description: "It can no longer be used to join.",
       from: ["pending"],
       to: "revoked",
     }),

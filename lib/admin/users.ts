@@ -4,7 +4,9 @@ import { mayImpersonate, startImpersonation } from "../access/impersonation";
 import { generatePassword, hashPassword } from "../access/passwords";
 import { Refusal } from "../access/refusal";
 import { endSessions } from "../access/sessions";
+import { unlinkUser } from "../access/single-sign-on/unlink";
 import { demandOwnIdentity, loadViewer, type Viewer } from "../access/viewer";
+import { runtime } from "../db/runtime";
 import { change, reasonField, reasonIn, remove } from "../forms/commands";
 import { toggle } from "../forms/fields/choices";
 import { links } from "../forms/fields/relations";
@@ -49,7 +51,16 @@ export const users = defineResource({
   search: ["name", "email"],
   listLinks: [{ label: "Invite by link", href: "/invites/new", permission: "users:write" }],
   guard: ({ tx, viewer, row }) => demandNotOutranked(tx, viewer, row.id),
-  onCreate: (_, viewer) => newPassword(viewer),
+  async onCreate(_, viewer) {
+    demandOwnIdentity(viewer);
+    return runtime().options.allowsPasswords ? newPassword(viewer) : { data: {} };
+  },
+  onUpdate(data, row, _, viewer) {
+    // Single sign-on admits whoever has the email, so changing it is like setting a password.
+    const changesEmail = data.email !== undefined && data.email !== row.email;
+    if (changesEmail && runtime().options.oidc) demandOwnIdentity(viewer);
+    return {};
+  },
   commands: {
     impersonate: {
       label: "Act as",
@@ -64,12 +75,22 @@ export const users = defineResource({
     resetPassword: {
       label: "Reset password",
       description: "They are signed out everywhere, and you are shown a new password to pass on.",
-      applies: (row, viewer) => row.id !== viewer.userId,
+      applies: (row, viewer) => runtime().options.allowsPasswords && row.id !== viewer.userId,
       async run(call) {
         const { data, reveal } = await newPassword(call.viewer);
         await change(call, { action: "password_reset" }, data);
         await endSessions(call.tx, { userId: call.row.id });
         return { reveal };
+      },
+    },
+    unlink: {
+      label: "Unlink single sign-on",
+      description:
+        "They are signed out everywhere. Whoever next signs in with their verified email gets this account.",
+      applies: (row, viewer) => row.ssoSubject !== null && row.id !== viewer.userId,
+      async run({ tx, viewer, row }) {
+        demandOwnIdentity(viewer);
+        await unlinkUser(tx, row.id);
       },
     },
     revokeSessions: {

@@ -6,6 +6,7 @@ import { createOperator } from "../access/create-operator";
 import { generatePassword, passwordSchema } from "../access/passwords";
 import { OperatorError } from "../operator-error";
 import { operatorActor, setUpSettingsOf, withApplication } from "./command-context";
+import { signInLinkCommand, unlinkCommand } from "./users-sign-in";
 
 const name = z.string().trim().min(1, "It is empty.").max(200, "Use at most 200 characters.");
 
@@ -42,7 +43,8 @@ async function createUser(given: { passwordStdin?: boolean }, command: Command):
     throw new OperatorError("Name their organization with --org, or pass --operator.");
 
   const user = { email, name, password };
-  const organizationId = await withApplication(setUpSettingsOf(command), async ({ owner }) => {
+  const settings = setUpSettingsOf(command);
+  const organizationId = await withApplication(settings, async ({ owner }) => {
     if (org !== undefined)
       return createAdmin({ ...user, organization: org, organizationId: orgId }, operatorActor);
     const made = await createOperator(owner, user, operatorActor);
@@ -52,12 +54,13 @@ async function createUser(given: { passwordStdin?: boolean }, command: Command):
   console.log(`Created ${email} as ${operator ? "an operator" : `an admin of ${org}`}.`);
   console.log(`Organization id: ${organizationId}`);
   if (!given.passwordStdin) console.log(`Password: ${password}`);
+  if (settings.TRAILBOOK_PASSWORD_SIGN_IN === "off")
+    console.log('Password sign-in is off, so they need single sign-on or "users sign-in-link".');
 }
 
 export function usersCommand(program: Command): void {
-  program
-    .command("users")
-    .description("manage users")
+  const users = program.command("users").description("manage users");
+  users
     .command("create")
     .description("make an operator, or an admin and the organization if it is new")
     .requiredOption("--email <email>", "what they sign in with")
@@ -67,4 +70,6 @@ export function usersCommand(program: Command): void {
     .option("--name <name>", "their name (default: the email)")
     .option("--password-stdin", "read the password from standard input instead of generating one")
     .action(createUser);
+  signInLinkCommand(users);
+  unlinkCommand(users);
 }

@@ -106,6 +106,7 @@ export const policies = {
   AlertNotice: { unaudited: "A queue, whose items are recorded as events." },
   AlertPosition: { unaudited: "How far the alerts have read." },
   Session: { unaudited: "Its start and end are recorded as events." },
+  SignInLink: { unaudited: "Its making and its use are recorded as events." },
   RateLimit: { unaudited: "Counters that expire within minutes." },
 } as const satisfies Omit<ModelPolicies, keyof ExtensionPolicies>;
 

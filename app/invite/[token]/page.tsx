@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { Entrance } from "@/components/shell/entrance";
 import { JoinForm } from "@/components/shell/join-form";
+import { SignInMethods } from "@/components/shell/sign-in-methods";
 import { findOpenInvite } from "@/lib/access/invites";
 import { join } from "./actions";
 
@@ -24,7 +25,9 @@ export default async function InvitePage({
   return (
     <Entrance title={`Join ${invite.organization.name}`}>
       <p className="mb-4 wrap-anywhere text-muted">You will sign in as {invite.email}.</p>
-      <JoinForm token={token} join={join} />
+      <SignInMethods next="/" inviteToken={token}>
+        <JoinForm token={token} join={join} />
+      </SignInMethods>
     </Entrance>
   );
 }

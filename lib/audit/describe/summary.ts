@@ -43,6 +43,14 @@ const listChanged: Phrase = (entry, record) => {
   return `changed the ${toWords(entry.changes[0]?.field ?? "")} of ${record}: added ${added}, removed ${removed}`;
 };
 
+const SIGN_IN_METHODS = new Map<unknown, string>([
+  ["sso", " with single sign-on"],
+  ["link", " with a one-time link"],
+]);
+
+const signInMethod = ({ metadata }: Facts): string =>
+  SIGN_IN_METHODS.get(metadata.details?.method) ?? "";
+
 /** By event, or else by action. Any other action reads as a verb: "approved template Welcome". */
 const PHRASES = new Map<string, Phrase>(
   Object.entries({
@@ -69,10 +77,13 @@ const PHRASES = new Map<string, Phrase>(
           : "";
       return `imported ${what}${resource_name ?? "a file"}`;
     },
-    login: () => "signed in",
+    login: (entry) => `signed in${signInMethod(entry)}`,
     logout: () => "signed out",
-    login_failed: ({ resource_name, resource_id }) =>
-      `failed to sign in as ${resource_name ?? resource_id}`,
+    login_failed: (entry) =>
+      `failed to sign in as ${entry.resource_name ?? entry.resource_id}${signInMethod(entry)}`,
+    "user.sso_linked": () => "linked their account to single sign-on",
+    "user.sso_unlinked": (_, record) => `unlinked ${record} from single sign-on`,
+    "user.sign_in_link_created": (_, record) => `made a one-time sign-in link for ${record}`,
     password_reset: (_, record) => `reset the password of ${record}`,
     "user.made_operator": (_, record) => `made ${record} an operator`,
     password_changed: () => "changed their password",
