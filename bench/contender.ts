@@ -84,7 +84,12 @@ export async function setUpContender(
   const sealer =
     method === trailbook
       ? runSealerThread(
-          { ownerUrl: trailUrl, applicationUrl: storeUrl && ownerUrl, vaultFolder },
+          {
+            ownerUrl: trailUrl,
+            applicationUrl: storeUrl && ownerUrl,
+            vaultFolder,
+            verifyEverySeconds: 86_400,
+          },
           stop.signal,
         )
       : undefined;

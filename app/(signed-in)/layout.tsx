@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { Toaster } from "sonner";
+import { FailedCheckBanner } from "@/components/audit/integrity/failed-check-banner";
 import { TrailActionsProvider } from "@/components/audit/trail-actions";
 import { ImpersonationBanner } from "@/components/shell/impersonation-banner";
 import { Sidebar } from "@/components/shell/sidebar";
@@ -27,6 +28,7 @@ export default async function SignedInLayout({ children }: LayoutProps<"/">): Pr
             stop={stopImpersonating}
           />
         )}
+        <FailedCheckBanner viewer={viewer} />
         <TrailActionsProvider actions={{ loadEntry, previewUndo, undo, saveView, deleteView }}>
           {children}
         </TrailActionsProvider>

@@ -10,7 +10,11 @@ export function doctorCommand(program: Command): void {
     .action(async (_, command: Command) => {
       const settings = settingsOf(command);
       const checks = await withDatabase(settings, (database) =>
-        diagnoseDatabases(prepareOptions(settings, database), new Vault(database.vaultFolder)),
+        diagnoseDatabases(
+          prepareOptions(settings, database),
+          new Vault(database.vaultFolder),
+          settings.TRAILBOOK_VERIFY_EVERY,
+        ),
       );
       for (const { name, problems, notes = [] } of checks) {
         console.log(`${problems.length > 0 ? "FAIL" : "ok  "}  ${name}`);

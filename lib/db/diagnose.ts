@@ -3,6 +3,9 @@ import { checkCapture, findTablesWithoutPolicy } from "../audit/capture/check-ca
 import { findUncovered } from "../audit/capture/propose-config";
 import { findExcessRights } from "../audit/capture/grants";
 import { listAuditedTables } from "../audit/capture/audited-tables";
+import { countOf } from "../audit/describe/words";
+import { listFailedChecks } from "../audit/integrity/all-logs";
+import { readCheckAges } from "../audit/integrity/self-check/check-ages";
 import { loggedOrganizations, logStatus } from "../audit/integrity/log-status";
 import { LogFault, trustedTree } from "../audit/integrity/trusted-tree";
 import type { Vault } from "../audit/integrity/vault";
@@ -16,6 +19,8 @@ import { planOwnCapture } from "./prepare-database";
 import { describeUpgrade } from "./upgrade/progress";
 
 const MAX_SEALING_LAG_MS = 5 * 60_000;
+/** Added to the two periods that a new log's first check may take, since a period can be very short. */
+const MAX_CHECK_DELAY_MS = 5 * 60_000;
 
 export interface Check {
   name: string;
@@ -70,6 +75,22 @@ async function sealerProblems(owner: Client, vault: Vault): Promise<string[]> {
   return problems;
 }
 
+async function checkProblems(owner: Client, vault: Vault, everySeconds: number): Promise<string[]> {
+  const problems = (await listFailedChecks(owner)).map(
+    ({ id, check }) =>
+      `The last check of ${id} found ${countOf(check.finding_count ?? 0, "problem")}. ${check.findings?.[0] ?? ""}`,
+  );
+  const overdue = (await readCheckAges(owner, vault)).filter(
+    ({ ageMs }) => ageMs > 2 * everySeconds * 1000 + MAX_CHECK_DELAY_MS,
+  );
+  const [oldest] = overdue;
+  if (!oldest) return problems;
+  return [
+    ...problems,
+    `${countOf(overdue.length, "log is", "logs are")} overdue for a check, that of ${oldest.organizationId} the longest: it has had none since ${new Date(Date.now() - oldest.ageMs).toISOString()}. Is Trailbook running?`,
+  ];
+}
+
 async function streamProblems(owner: Client): Promise<string[]> {
   const { rows } = await owner.query<{
     name: string;
@@ -94,6 +115,7 @@ export function diagnose(
   appUrl: string | undefined,
   vault: Vault,
   extensions: DataExtension[] = [],
+  verifyEverySeconds = Infinity,
 ): Promise<Check[]> {
   return withConnection(ownerUrl, async (owner) => {
     const pending = await pendingMigrations(owner, extensions);
@@ -112,6 +134,7 @@ export function diagnose(
     return [
       ...ofCapture,
       { name: "Sealer", problems: await sealerProblems(owner, vault) },
+      { name: "Checks", problems: await checkProblems(owner, vault, verifyEverySeconds) },
       { name: "Streams", problems: await streamProblems(owner) },
       { name: "Indexes", problems: [], notes: await describeUpgrade(owner) },
     ];

@@ -46,7 +46,15 @@ export async function runJobs(
 ): Promise<void> {
   setMaxListeners(MAX_LISTENERS, stop);
   const seal = (): Promise<void> =>
-    runSealerThread({ ownerUrl, vaultFolder, applicationUrl: store && applicationUrl }, stop);
+    runSealerThread(
+      {
+        ownerUrl,
+        vaultFolder,
+        applicationUrl: store && applicationUrl,
+        verifyEverySeconds: options.verifyEverySeconds,
+      },
+      stop,
+    );
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
   const { pool, secret, options, store } = runtime();

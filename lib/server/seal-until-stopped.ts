@@ -4,6 +4,7 @@ import { Vault } from "../audit/integrity/vault";
 import { indexing } from "../audit/read/search-index/indexer";
 import { createPool } from "../db/connect";
 import { log } from "../log/log";
+import { checking } from "./check-job";
 import { repeat } from "./repeat";
 import type { SealerOptions } from "./sealer-thread";
 import { runStoreJobs } from "./store-jobs";
@@ -11,15 +12,19 @@ import { sealing } from "./trail-jobs";
 
 const SEALING_PAUSE_MS = 500;
 const INDEXING_PAUSE_MS = 2000;
+const CHECKING_PAUSE_MS = 1000;
 
-const { ownerUrl, applicationUrl, vaultFolder, logLevel } = workerData as SealerOptions & {
-  logLevel: string;
-};
+const { ownerUrl, applicationUrl, vaultFolder, verifyEverySeconds, logLevel } =
+  workerData as SealerOptions & {
+    logLevel: string;
+  };
 log.level = logLevel;
 const stop = new AbortController();
 parentPort?.once("message", () => stop.abort());
 
 const owner = createPool(ownerUrl, { max: 2 });
+// A pool of its own, so that a check never keeps the sealer waiting for a connection.
+const checker = createPool(ownerUrl, { max: 2 });
 await Promise.all([
   applicationUrl && runStoreJobs({ storeUrl: ownerUrl, applicationUrl }, stop.signal),
   repeat(
@@ -28,5 +33,10 @@ await Promise.all([
     stop.signal,
   ),
   repeat(indexing(owner, stop.signal), INDEXING_PAUSE_MS, stop.signal),
+  repeat(
+    checking(checker, new Vault(vaultFolder), verifyEverySeconds, stop.signal),
+    CHECKING_PAUSE_MS,
+    stop.signal,
+  ),
 ]);
-await owner.end();
+await Promise.all([owner.end(), checker.end()]);

@@ -7,9 +7,10 @@ export interface SealerOptions {
   /** If `ownerUrl` is a store: where its entries come from. */
   applicationUrl?: string;
   vaultFolder: string;
+  verifyEverySeconds: number;
 }
 
-/** Moves, seals and indexes entries until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
+/** Moves, seals, indexes and checks entries until `stop`. Hashing a backlog takes whole seconds, which requests must not wait for. */
 export async function runSealerThread(options: SealerOptions, stop: AbortSignal): Promise<void> {
   if (stop.aborted) return;
   const worker = new Worker(new URL("./sealer-worker.js", import.meta.url), {

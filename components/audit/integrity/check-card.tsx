@@ -37,7 +37,7 @@ function headline(check: LastCheck | null): ReactNode {
 
 function details(check: LastCheck | null): ReactNode {
   if (!check)
-    return "A check hashes every entry again, and compares the result with what was signed.";
+    return "A check hashes every entry again, and compares the result with what was signed. The server also runs one regularly by itself.";
   if (!check.finished_at)
     return (
       <>

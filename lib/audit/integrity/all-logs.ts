@@ -1,3 +1,4 @@
+import type { LastCheck } from "./log-head";
 import type { Queryable } from "../shared/queryable";
 
 const MAX_FAULTY = 50;
@@ -16,7 +17,31 @@ export interface AllLogs {
   faulty: { id: string; problem: string | null; finding_count: number | null }[];
 }
 
-const IS_FAULTY = "problem is not null or (last_check ->> 'finding_count')::int > 0";
+/** As the index `logs_failed` has it. */
+const HAS_FAILED = "last_check -> 'finding_count' > '0'";
+const IS_FAULTY = `problem is not null or ${HAS_FAILED}`;
+
+/** How many logs failed their last check: of all, or of one organization. */
+export async function countFailedChecks(
+  database: Queryable,
+  organizationId?: string,
+): Promise<number> {
+  const isAsked = organizationId === undefined ? "$1::text is null" : "organization_id = $1";
+  const { rows } = await database.query<{ count: number }>(
+    `select count(*)::int from trailbook_audit.logs where ${HAS_FAILED} and ${isAsked}`,
+    [organizationId],
+  );
+  return rows[0]?.count ?? 0;
+}
+
+export async function listFailedChecks(
+  database: Queryable,
+): Promise<{ id: string; check: LastCheck }[]> {
+  const { rows } = await database.query<{ id: string; check: LastCheck }>(
+    `select organization_id as id, last_check as check from trailbook_audit.logs where ${HAS_FAILED} order by 1`,
+  );
+  return rows;
+}
 
 /** Three statements, since Citus allows no subquery beside a sum over its shards. */
 export async function readAllLogs(database: Queryable): Promise<AllLogs> {

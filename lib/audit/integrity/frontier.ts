@@ -14,7 +14,7 @@ export class Frontier {
   constructor(
     public size = 0,
     /** The roots of its complete subtrees, largest first. */
-    private readonly subtrees: Buffer[] = [],
+    readonly subtrees: Buffer[] = [],
   ) {}
 
   /** Returns what is stored beside the leaf: the roots of the large subtrees that it completes. */

@@ -1,5 +1,4 @@
 import type { PoolClient } from "pg";
-import { CURSOR_ROWS } from "../shared/citus";
 import { sql, Sql } from "../shared/sql";
 import {
   ENTRY_COLUMN_NAMES,
@@ -35,10 +34,13 @@ function toLeaf(fields: Fields): Sealed {
   };
 }
 
-/** Visits a window of leaves, after the position `after`. Returns the last one's position if there may be more. */
-async function readWindow(
+/**
+ * Visits up to `limit` leaves in order, after the position `after`. Returns the last one's position if
+ * there may be more. `client` must be in a repeatable read transaction.
+ */
+export async function readLeaves(
   client: PoolClient,
-  { organizationId, after }: { organizationId: string; after?: string },
+  { organizationId, after, limit }: { organizationId: string; after?: string; limit: number },
   visit: (leaf: Sealed) => void,
 ): Promise<string | undefined> {
   await client.query(
@@ -47,7 +49,7 @@ async function readWindow(
           encode(seed, 'hex'), salts, erased, purged_by
         from trailbook_audit.leaves ${withEntries(organizationId)}
         where leaves.organization_id = ${organizationId} and ${after ? sql`position > ${after}` : sql`true`}
-        order by position limit ${CURSOR_ROWS}`.toQuery(),
+        order by position limit ${limit}`.toQuery(),
   );
   let count = 0;
   let last: Fields | undefined;
@@ -63,16 +65,5 @@ async function readWindow(
     rows = await next;
   }
   await client.query("close walk");
-  return count === CURSOR_ROWS ? String(last?.[ENTRY_COLUMN_NAMES.length]) : undefined;
-}
-
-/** Visits an organization's whole log in order. `client` must be in a repeatable read transaction. */
-export async function readLeaves(
-  client: PoolClient,
-  organizationId: string,
-  visit: (leaf: Sealed) => void,
-): Promise<void> {
-  let after: string | undefined;
-  do after = await readWindow(client, { organizationId, after }, visit);
-  while (after);
+  return count === limit ? String(last?.[ENTRY_COLUMN_NAMES.length]) : undefined;
 }

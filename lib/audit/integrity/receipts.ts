@@ -1,9 +1,9 @@
 // A purge or an erasure is accounted for by an entry that commits to what it removed. The signing
 // key signs that commitment, so someone who has only the database cannot make one.
 
-import { createHash } from "node:crypto";
 import type { EntryRow } from "../entry";
 import type { ErasedParts } from "./leaf";
+import { ResumableSha256, type SavedHash } from "./resumable-sha256";
 import type { Signer } from "./signer";
 import type { Queryable } from "../shared/queryable";
 
@@ -25,18 +25,52 @@ export function erasuresOf(erased: ErasedParts | null | undefined): Map<string, 
   return erasures;
 }
 
+export interface ReceiptKey {
+  removal: Removal;
+  organizationId: string;
+  /** Of the entry that is the receipt. */
+  id: string;
+}
+
+/** Undefined if there is no such receipt. */
+export async function readSignature(
+  database: Queryable,
+  { removal, organizationId, id }: ReceiptKey,
+): Promise<string | undefined> {
+  const { rows } = await database.query<EntryRow>(
+    "select details from trailbook_audit.entries where organization_id = $1 and id = $2 and action = $3",
+    [organizationId, UUID.test(id) ? id : null, removal],
+  );
+  return rows[0] && String(rows[0].details?.signature);
+}
+
+export interface SavedTally {
+  count: number;
+  hash: SavedHash;
+}
+
 /** What one purge or erasure touched. Leaves must be added in the log's order. */
 export class Tally {
-  count = 0;
-  private readonly hash = createHash("sha256");
+  count: number;
+  private readonly hash: ResumableSha256;
+
+  constructor(saved?: SavedTally) {
+    this.count = saved?.count ?? 0;
+    this.hash = new ResumableSha256(saved?.hash);
+  }
+
+  save(): SavedTally {
+    return { count: this.count, hash: this.hash.save() };
+  }
 
   add({ index, hash }: { index: number; hash: Buffer }, parts: string[] = []): void {
     this.count++;
-    this.hash.update(`${JSON.stringify([index, hash.toString("base64"), ...parts.toSorted()])}\n`);
+    const line = JSON.stringify([index, hash.toString("base64"), ...parts.toSorted()]);
+    this.hash.update(Buffer.from(`${line}\n`));
   }
 
   private digest(): string {
-    return this.hash.copy().digest("base64");
+    return this.hash.digest().toString("base64");
   }
 
   sign(signer: Signer, removal: Removal, organizationId: string): Receipt {
@@ -48,17 +82,10 @@ export class Tally {
     };
   }
 
-  /** Whether the entry `id` holds a signature of exactly this tally. */
-  async isAccountedFor(
-    database: Queryable,
-    signer: Signer,
-    { removal, organizationId, id }: { removal: Removal; organizationId: string; id: string },
-  ): Promise<boolean> {
-    const { rows } = await database.query<EntryRow>(
-      "select details from trailbook_audit.entries where organization_id = $1 and id = $2 and action = $3",
-      [organizationId, UUID.test(id) ? id : null, removal],
-    );
-    const facts = [organizationId, this.count, this.digest()];
-    return signer.hasSigned(removal, facts, String(rows[0]?.details?.signature));
+  /** Whether the receipt holds a signature of exactly this tally. */
+  async isAccountedFor(database: Queryable, signer: Signer, key: ReceiptKey): Promise<boolean> {
+    const signature = await readSignature(database, key);
+    const facts = [key.organizationId, this.count, this.digest()];
+    return signature !== undefined && signer.hasSigned(key.removal, facts, signature);
   }
 }

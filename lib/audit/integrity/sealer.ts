@@ -258,6 +258,8 @@ export class Sealer {
         hasMore = waiting.length === BATCH_SIZE;
       }
       await storeHeads(client, signer, trees);
+      // That check was of the abandoned origin.
+      await client.query("select trailbook_audit.note_check($1, null)", [organizationId]);
       await record(client, abandoned);
       return true;
     });

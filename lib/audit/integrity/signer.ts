@@ -20,7 +20,7 @@ const keyPairSchema = z.object({ d: z.string(), x: z.string() });
 export const keyFileSchema = z.object({
   /** The start of every log's origin. */
   name: z.string().regex(/^[^\s+]+$/),
-  /** Authenticates a tree between its commit and its signing. */
+  /** Authenticates a tree between its commit and its signing, and a check's progress. */
   tagKey: z.string(),
   current: keyPairSchema,
   /** Public keys that signed earlier checkpoints and receipts. */
@@ -89,6 +89,13 @@ export class Signer {
     return createHmac("sha256", this.file.tagKey)
       .update(`${origin}\n${size}\n`)
       .update(root)
+      .digest();
+  }
+
+  /** Authenticates what a check has saved of its progress in a log. */
+  tagProgress(organizationId: string, progress: string): Buffer {
+    return createHmac("sha256", this.file.tagKey)
+      .update(statementText("progress", [organizationId, progress]))
       .digest();
   }
 

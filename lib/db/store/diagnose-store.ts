@@ -22,12 +22,13 @@ async function checkBacklog(applicationUrl: string): Promise<Check> {
 export async function diagnoseDatabases(
   { ownerUrl, appUrl, application, extensions }: DatabaseOptions,
   vault: Vault,
+  verifyEverySeconds?: number,
 ): Promise<Check[]> {
   const failed = (problem: string): Check => ({ name: "Store", problems: [problem] });
   const applicationUrl = application?.ownerUrl ?? ownerUrl;
   const ours = await withConnection(applicationUrl, readStanding);
   if (!application && ours.holds !== "capture")
-    return diagnose(ownerUrl, appUrl, vault, extensions);
+    return diagnose(ownerUrl, appUrl, vault, extensions, verifyEverySeconds);
   if (ours.holds === "trail") return [failed(NEEDS_MOVE)];
 
   const checks = await diagnose(applicationUrl, application ? application.appUrl : appUrl, vault);
@@ -40,6 +41,6 @@ export async function diagnoseDatabases(
     if (error instanceof OperatorError) return [...checks, failed(error.message)];
     throw error;
   }
-  const ofStore = await diagnose(ownerUrl, appUrl, vault, extensions);
+  const ofStore = await diagnose(ownerUrl, appUrl, vault, extensions, verifyEverySeconds);
   return [...checks, ...ofStore.map((check) => ({ ...check, name: `Store: ${check.name}` }))];
 }

@@ -1,5 +1,7 @@
 import type { Pool } from "pg";
 import { Counter, Gauge, Registry } from "prom-client";
+import { countFailedChecks } from "../../audit/integrity/all-logs";
+import { readCheckAges } from "../../audit/integrity/self-check/check-ages";
 import { inPoolTransaction } from "../../audit/shared/in-transaction";
 import type { Queryable } from "../../audit/shared/queryable";
 import { storeLinkOf } from "../../audit/shared/store-link";
@@ -15,6 +17,9 @@ const GAUGES = {
   unsealed_entries: "Entries that wait for the sealer",
   sealing_lag_seconds: "The age of the oldest entry that waits for the sealer",
   faulty_logs: "Logs that the sealer will not go on with",
+  failed_checks: "Logs whose last check found a fault",
+  oldest_check_age_seconds:
+    "The longest time that a log has gone without a whole check by a server",
   stream_lag_entries: "Sealed entries that the active stream furthest behind has yet to go through",
   stream_lag_seconds:
     "The age of the oldest sealed entry that an active stream has yet to go through",
@@ -55,6 +60,16 @@ const FIGURES = `
     capture.*
   from queue, (${CAPTURE_FIGURES}) capture`;
 
+async function readFigures(client: Queryable): Promise<Figures> {
+  const { rows } = await client.query<Figures>(FIGURES);
+  const [oldest] = await readCheckAges(client, runtime().vault);
+  return {
+    ...(rows[0] as Figures),
+    failed_checks: await countFailedChecks(client),
+    oldest_check_age_seconds: (oldest?.ageMs ?? 0) / 1000,
+  };
+}
+
 function readPatiently<Result>(
   owner: Pool,
   read: (client: Queryable) => Promise<Result>,
@@ -84,9 +99,7 @@ export async function trailMetrics(owner: Pool): Promise<Registry> {
 
   const application = storeLinkOf(owner)?.application;
   const [figures, source] = await Promise.all([
-    readPatiently(owner, async (client) => (await client.query<Figures>(FIGURES)).rows[0]).catch(
-      report,
-    ),
+    readPatiently(owner, readFigures).catch(report),
     application &&
       readPatiently(application, async (client) => ({
         backlog: await readBacklog(client),

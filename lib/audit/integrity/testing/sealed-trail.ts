@@ -53,6 +53,7 @@ export async function createSealedTrail() {
       "retention",
       "holds",
       "jobs",
+      "checks",
       "segments",
     ];
     await tamper(tables.map((table) => `delete from ${table}`).join(";"));
