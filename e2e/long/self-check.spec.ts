@@ -58,11 +58,6 @@ test("the server finds an edit by itself, and tells those who oversee the log un
   await ui.link(banner, "See the findings").click();
   await expect(ui.main(page)).toContainText("was changed or moved");
   expect((await new AxeBuilder({ page }).setLegacyMode().analyze()).violations).toEqual([]);
-  // SHOTS
-  await page.screenshot({ path: "/tmp/checks-light.png" }); // SHOTS
-  await page.emulateMedia({ colorScheme: "dark" });
-  await page.setViewportSize({ width: 390, height: 700 }); // SHOTS
-  await page.screenshot({ path: "/tmp/checks-dark.png" }); // SHOTS
 
   await rename("Grace Hopper");
   await expect.poll(metrics, PATIENCE).toContain("trailbook_failed_checks 0");
