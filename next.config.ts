@@ -13,6 +13,8 @@ const config: NextConfig = {
   logging: { serverFunctions: false },
   // PDFKit reads files that lie beside its own, so it cannot be bundled. It loads the other two.
   serverExternalPackages: ["pdfkit", "fontkit", "linebreak"],
+  // A browser asks for this if it has not seen the page's own icon yet.
+  rewrites: async () => [{ source: "/favicon.ico", destination: "/icon.svg" }],
   turbopack: { root: import.meta.dirname },
 };
 
