@@ -51,7 +51,7 @@ export function AccountMenu({ name, email }: { name: string; email?: string }): 
       <hr className="my-1" />
       <ClosePopover asChild>
         <Link href="/account" prefetch={false} className="menu-item">
-          <KeyRound /> Change password
+          <KeyRound /> Your account
         </Link>
       </ClosePopover>
       <button type="button" className="menu-item" onClick={signOutAndLeave}>

@@ -36,8 +36,8 @@ export const ACCOUNTS = [
   {
     email: "security@acme.example",
     feed: `${ACME} and split_part(module, '.', 1) in ('users', 'security')`,
-    opens: /^(users|invites|roles|teams|api-keys)$/,
-    may: /^(users|invites|roles|teams|api-keys) /,
+    opens: /^(users|invites|roles|teams|api-keys|alerts)$/,
+    may: /^(users|invites|roles|teams|api-keys|alerts) /,
   },
   {
     email: "workspace@acme.example",

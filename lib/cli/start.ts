@@ -55,6 +55,8 @@ function announce(settings: Settings, signIn: SignIn | undefined): void {
       ? `Sign in as ${signIn.email} with the password ${signIn.password}`
       : "To make an admin: trailbook users create --email you@example.com --org Example",
   );
+  if (settings.TRAILBOOK_PASSWORD_SIGN_IN === "off")
+    console.log('Password sign-in is off. Use single sign-on, or "trailbook users sign-in-link".');
 }
 
 async function start(options: StartOptions, command: Command): Promise<void> {

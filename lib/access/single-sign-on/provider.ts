@@ -1,7 +1,6 @@
 import type { User } from "next-auth";
 import type { OAuthConfig } from "next-auth/providers/oauth";
 import { cookies, headers } from "next/headers";
-import type { TokenSet } from "openid-client";
 import type { RuntimeOptions } from "../../db/runtime";
 import { log } from "../../log/log";
 import { reportFailure } from "../report-failure";
@@ -60,7 +59,7 @@ export function oidcProvider(
     userinfo: {
       request({ client, tokens }) {
         // Only with the whole set is userinfo's subject compared with the ID token's.
-        const tokenSet = tokens as TokenSet;
+        const tokenSet = tokens as Awaited<ReturnType<typeof client.callback>>;
         return withUserinfo(tokenSet.claims(), async () =>
           client.issuer.metadata.userinfo_endpoint ? client.userinfo(tokenSet) : {},
         );
