@@ -6,10 +6,17 @@ import { withIntent } from "../../packages/prisma/src/context";
 import { Refusal } from "../access/refusal";
 import type { Viewer } from "../access/viewer";
 import { readLog } from "../audit/integrity/log-head";
-import { DESTINATIONS, destinationOf } from "../audit/streams/destinations";
+import { isArchive, RECEIVERS, receiverOf } from "../audit/streams/destinations";
 import type { LogStream } from "../db/generated/client";
 import { db, inTransaction, runtime } from "../db/runtime";
-import { checkAddress, protectCredential, rotateSecret, sendTest, tryNow } from "./stream-settings";
+import { bucketShape, checkBucket } from "./bucket-settings";
+import {
+  checkReceiver,
+  protectCredential,
+  rotateSecret,
+  sendTest,
+  tryNow,
+} from "./stream-settings";
 
 const MAX_STREAMS = 5;
 
@@ -21,8 +28,8 @@ const text = (max: number): z.ZodString =>
     .max(max, `is longer than ${max} characters`)
     .refine((value) => value.isWellFormed() && !value.includes("\0"), "cannot be stored");
 
-const KINDS = Object.keys(DESTINATIONS);
-const kind = z.enum(KINDS, `must be ${KINDS.join(" or ")}`);
+const KINDS = Object.keys(RECEIVERS);
+const kind = z.enum(KINDS, `must be one of ${KINDS.join(", ")}`);
 const format = z.enum(["json", "ocsf"], "must be json or ocsf");
 
 export const newStreamSchema = z.strictObject({
@@ -36,7 +43,21 @@ export const newStreamSchema = z.strictObject({
     .refine((value) => !/^\w+:\/\/[^/?#]*@/.test(value), "must have no user name or password"),
   kind: kind.optional().describe("Default: webhook"),
   format: format.optional().describe("Default: json"),
-  credential: text(1000).optional().describe("Splunk's token, or a webhook's signing secret"),
+  credential: text(1000)
+    .optional()
+    .describe(
+      "Splunk's token, Datadog's API key, S3's secret access key, or a webhook's signing secret",
+    ),
+  region: bucketShape.region
+    .optional()
+    .describe("For s3. Default: the one in an AWS address, or us-east-1"),
+  access_key_id: bucketShape.accessKeyId.optional().describe("Required for s3"),
+  lock_mode: bucketShape.lockMode
+    .optional()
+    .describe("For s3: the mode of Object Lock. Default: none"),
+  lock_days: bucketShape.lockDays
+    .optional()
+    .describe("How long each file is locked. Required with lock_mode"),
 });
 
 export const streamSchema = z.object({
@@ -45,6 +66,10 @@ export const streamSchema = z.object({
   url: z.string(),
   kind: z.string(),
   format: z.string(),
+  region: z.string().nullable(),
+  access_key_id: z.string().nullable(),
+  lock_mode: z.string().nullable(),
+  lock_days: z.int().nullable(),
   status: z.string().describe("active, or paused"),
   delivered_at: z.iso.datetime().nullable(),
   last_error: z.string().nullable(),
@@ -68,6 +93,10 @@ function show(row: LogStream): CustomerStream {
     url,
     kind,
     format,
+    region: row.region,
+    access_key_id: row.accessKeyId,
+    lock_mode: row.lockMode,
+    lock_days: row.lockDays,
     status,
     delivered_at: deliveredAt?.toISOString() ?? null,
     last_error: lastError,
@@ -91,10 +120,21 @@ export async function createStream(
     kind = "webhook",
     format = "json",
     credential: given,
+    region,
+    access_key_id: accessKeyId,
+    lock_mode: lockMode,
+    lock_days: lockDays,
   }: z.output<typeof newStreamSchema>,
 ): Promise<CustomerStream> {
-  checkAddress(url);
-  const generated = given ? undefined : destinationOf(kind).newSecret?.();
+  checkReceiver({ kind, url });
+  const bucket = checkBucket({ kind, region, accessKeyId, lockMode, lockDays });
+  // The API refuses what a form would hide, or the caller would believe that it applied.
+  if (isArchive({ kind }) && format !== "json")
+    throw new Refusal("An archive holds entries as they were sealed. Leave the format out.");
+  if (!isArchive({ kind }) && (region ?? accessKeyId ?? lockMode ?? lockDays) !== undefined)
+    throw new Refusal("A region, an access key id and a lock are only for the kind s3.");
+  if (lockDays && !lockMode) throw new Refusal("Give lock_mode with lock_days.");
+  const generated = given ? undefined : receiverOf(kind).newSecret?.();
   const credential = protectCredential({ kind, url }, given ?? generated ?? "");
   const { epoch, size: position } = await readLog(runtime().pool, organizationId);
   const row = await inTransaction(async (tx) => {
@@ -102,7 +142,7 @@ export async function createStream(
     await tx.$executeRaw`select pg_advisory_xact_lock(hashtext('trailbook.streams'), hashtext(${organizationId}))`;
     if ((await tx.logStream.count({ where: { isCustomers: true } })) >= MAX_STREAMS)
       throw new Refusal(`An organization may have ${MAX_STREAMS} streams. Delete one first.`);
-    const destination = { name, url, kind, format, credential };
+    const destination = { name, url, kind, format, credential, ...bucket };
     return tx.logStream.create({
       data: {
         ...destination,

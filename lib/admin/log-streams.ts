@@ -5,7 +5,7 @@ import { Refusal } from "../access/refusal";
 import { demandOwnIdentity, type Viewer } from "../access/viewer";
 import { countOf } from "../audit/describe/words";
 import { readLog } from "../audit/integrity/log-head";
-import { DESTINATIONS, destinationOf } from "../audit/streams/destinations";
+import { isArchive, RECEIVERS, receiverOf } from "../audit/streams/destinations";
 import { parseStreamFilter } from "../audit/streams/stream-filter";
 import type { Transaction } from "../db/client";
 import { runtime } from "../db/runtime";
@@ -16,8 +16,9 @@ import { reference } from "../forms/fields/relations";
 import { endDate, longText, secret, text, url } from "../forms/fields/text";
 import type { Reveal } from "../forms/form";
 import { defineResource } from "../forms/resource";
+import { BUCKET_FIELDS, checkBucket } from "./bucket-settings";
 import {
-  checkAddress,
+  checkReceiver,
   protectCredential,
   replaceCredential,
   rotateSecret,
@@ -26,7 +27,13 @@ import {
 } from "./stream-settings";
 
 const shown = { editable: "never" } as const;
-const RECEIVERS = Object.entries(DESTINATIONS).map(([kind, { label }]) => [kind, label]);
+const KINDS = Object.entries(RECEIVERS).map(([kind, { label }]) => [kind, label]);
+const forMessages = {
+  shownWhen: {
+    field: "kind",
+    isOneOf: Object.keys(RECEIVERS).filter((kind) => !isArchive({ kind })),
+  },
+};
 
 /** A stream reads the whole trail on its owner's behalf, and goes on after an impersonation ends. */
 function demandOwnership(viewer: Viewer): void {
@@ -64,25 +71,34 @@ export const logStreams = defineResource({
     lastError: text("Last error", shown),
     lastShortenedId: text("Last shortened entry", {
       ...shown,
+      ...forMessages,
       hint: "An entry that is too large for the receiver is sent without its values.",
     }),
     ownerId: reference("Owner", "User", {
       ...shown,
       hint: "The stream is paused if they can no longer manage streams or read the whole trail.",
     }),
-    kind: select("Receiver", Object.fromEntries(RECEIVERS) as Record<string, string>, {
+    kind: select("Receiver", Object.fromEntries(KINDS) as Record<string, string>, {
       editable: "when new",
     }),
-    url: url("URL", { required: true }),
-    credential: secret("Credential", {
-      hint: "Splunk's token, or a signing secret. A new webhook is given one if you leave it empty.",
+    url: url("URL", {
+      required: true,
+      hint: "For Datadog, your site's intake, such as https://http-intake.logs.datadoghq.eu. For S3, the bucket and any prefix, such as https://bucket.s3.eu-west-1.amazonaws.com/audit.",
     }),
-    format: select("Format", { json: "Trailbook JSON", ocsf: "OCSF 1.8" }),
+    region: BUCKET_FIELDS.region,
+    accessKeyId: BUCKET_FIELDS.accessKeyId,
+    credential: secret("Credential", {
+      hint: "Splunk's token, Datadog's API key, S3's secret access key, or a signing secret. A new webhook is given one if you leave it empty.",
+    }),
+    lockMode: BUCKET_FIELDS.lockMode,
+    lockDays: BUCKET_FIELDS.lockDays,
+    format: select("Format", { json: "Trailbook JSON", ocsf: "OCSF 1.8" }, forMessages),
     filter: longText("Filter", {
       max: 2000,
       hint: "As in the audit log's search bar, such as module:security. Empty means every entry.",
     }),
     sendsCheckpoints: toggle("Send checkpoints", true, {
+      ...forMessages,
       hint: "At most one a minute. A copy outside this server exposes a rewrite of the log.",
     }),
   },
@@ -103,12 +119,13 @@ export const logStreams = defineResource({
       filter: string | null;
       credential: string | null;
     };
-    checkAddress(stream.url);
+    checkReceiver(stream);
     await checkFilter(tx, stream.filter);
-    const generated = stream.credential ? undefined : destinationOf(stream.kind).newSecret?.();
+    const generated = stream.credential ? undefined : receiverOf(stream.kind).newSecret?.();
     const { epoch, size } = await readLog(runtime().pool, viewer.actor.organizationId);
     return {
       data: {
+        ...checkBucket(stream),
         credential: protectCredential(stream, stream.credential ?? generated ?? ""),
         epoch,
         position: size,
@@ -119,11 +136,12 @@ export const logStreams = defineResource({
   },
   async onUpdate(data, row, tx, viewer) {
     const stream = { ...row, ...(data as Partial<typeof row>) };
-    checkAddress(stream.url);
+    checkReceiver(stream);
     await checkFilter(tx, stream.filter);
     const isMoved = stream.url !== row.url;
     const isNewMessage = isMoved || stream.filter !== row.filter || stream.format !== row.format;
     const changes = {
+      ...checkBucket(stream),
       ...tryNow(),
       ...(isNewMessage && { generation: { increment: 1 }, maxBytes: null }),
       // Whoever chooses where the entries go answers for them.
@@ -176,7 +194,7 @@ export const logStreams = defineResource({
       label: "Rotate secret",
       description:
         "It gets a new signing secret. For 24 hours, the old one signs each message too.",
-      applies: (row) => destinationOf(row.kind).newSecret !== undefined,
+      applies: (row) => receiverOf(row.kind).newSecret !== undefined,
       async run(call) {
         const { secret, data } = rotateSecret(call.row);
         await change(call, {}, data);
@@ -185,7 +203,8 @@ export const logStreams = defineResource({
     },
     replay: {
       label: "Replay",
-      description: "It sends past entries again, in order.",
+      description:
+        "It sends past entries again, in order. An archive gets only the files that it lacks.",
       fields: {
         from: {
           ...endDate("From", { hint: "A day in UTC. Empty means from the start." }),

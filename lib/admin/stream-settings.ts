@@ -2,9 +2,10 @@
 
 import { consume } from "../access/rate-limit";
 import { Refusal } from "../access/refusal";
+import { testBucket } from "../audit/streams/archive/test-bucket";
 import { encryptCredential, retire } from "../audit/streams/credentials";
 import { destinationFault, literalAddress } from "../audit/streams/destination-rule";
-import { destinationOf } from "../audit/streams/destinations";
+import { isArchive, receiverOf } from "../audit/streams/destinations";
 import { send } from "../audit/streams/send";
 import type { LogStream, Prisma } from "../db/generated/client";
 import { runtime } from "../db/runtime";
@@ -30,24 +31,30 @@ export function checkAddress(address: string, field = "url"): void {
   if (fault) throw Refusal.ofField(field, fault);
 }
 
+export function checkReceiver({ kind, url }: { kind: string; url: string }): void {
+  checkAddress(url);
+  const fault = receiverOf(kind).addressFault?.(new URL(url));
+  if (fault) throw Refusal.ofField("url", fault);
+}
+
 export function protectCredential(
   { kind, url }: { kind: string; url: string },
   credential: string,
 ): string {
-  const fault = destinationOf(kind).credentialFault(credential);
+  const fault = receiverOf(kind).credentialFault(credential);
   if (fault) throw Refusal.ofField("credential", fault);
   return encryptCredential(runtime().secret, credential, url);
 }
 
 export function replaceCredential(row: LogStream, given: string, url = row.url): Changes {
   const credential = protectCredential({ kind: row.kind, url }, given);
-  if (destinationOf(row.kind).newSecret) return { credential, retiredSecrets: retire(row) };
+  if (receiverOf(row.kind).newSecret) return { credential, retiredSecrets: retire(row) };
   // A message that waits to be confirmed under the old token is sent again.
   return { credential, generation: { increment: 1 } };
 }
 
 export function rotateSecret(row: LogStream): { secret: string; data: Changes } {
-  const secret = destinationOf(row.kind).newSecret?.();
+  const secret = receiverOf(row.kind).newSecret?.();
   if (!secret) throw new Refusal("This stream has no signing secret.");
   return { secret, data: replaceCredential(row, secret) };
 }
@@ -58,8 +65,9 @@ export async function sendTest(row: LogStream): Promise<void> {
   const settings = { secret: runtime().secret, allowedRanges: runtime().options.streamRanges };
   const madeAt = new Date().toISOString();
   const content = { test: `Sent at ${madeAt}` };
-  const verdict = await send(settings, row, { madeAt, type: "test", content }).catch(
-    (error: Error) => ({ reason: error.message }),
-  );
+  const sending = isArchive(row)
+    ? testBucket(settings, row, madeAt)
+    : send(settings, row, { madeAt, type: "test", content });
+  const verdict = await sending.catch((error: Error) => ({ reason: error.message }));
   if ("reason" in verdict) throw new Refusal(verdict.reason);
 }

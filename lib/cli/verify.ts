@@ -12,8 +12,10 @@ import {
   type VerifierKey,
 } from "../audit/integrity/signed-note";
 import { organizationOf } from "../audit/integrity/signer";
+import { verifyArchive } from "../audit/integrity/verify-archive";
 import { runtime } from "../db/runtime";
 import { OperatorError } from "../operator-error";
+import { describeArchive, listArchive } from "./archive-folder";
 import { chooseOrganizations } from "./choose-organizations";
 import { settingsOf, withApplication } from "./command-context";
 import { progress } from "./progress";
@@ -22,6 +24,8 @@ interface VerifyOptions {
   org?: string;
   checkpoint?: string;
   bundle?: string;
+  archive?: string;
+  partial?: boolean;
   key?: string;
 }
 
@@ -60,13 +64,46 @@ async function* readLines(file: string): AsyncGenerator<string> {
   yield* handle.readLines({ encoding: start[0] === 0xff ? "utf16le" : "utf8" });
 }
 
-async function readKey(given: string): Promise<VerifierKey> {
-  const key = parseVerifierKey(existsSync(given) ? await readText(given) : given);
+const keyText = async (given: string): Promise<string> =>
+  existsSync(given) ? readText(given) : given;
+
+function parseKey(text: string): VerifierKey {
+  const key = parseVerifierKey(text);
   if (!key)
     throw new OperatorError(
       "--key must be the verifier key from /api/audit-logs/key, or a file that holds it.",
     );
   return key;
+}
+
+async function readKey(given: string): Promise<VerifierKey> {
+  return parseKey(await keyText(given));
+}
+
+async function checkArchive(folder: string, options: VerifyOptions): Promise<void> {
+  if (!options.key)
+    throw new OperatorError(
+      "--archive needs --key. Take the key from a source that you trust, not from the bucket.",
+    );
+  // An archive outlives a key's rotation and a log's restore, so it may need several.
+  const keys = (await keyText(options.key)).trim().split(/\s+/).map(parseKey);
+  const note = options.checkpoint === undefined ? undefined : await readText(options.checkpoint);
+  const kept = openCheckpoint(
+    note ?? "",
+    keys.map(({ publicKey }) => publicKey),
+  );
+  if (note !== undefined && !kept)
+    throw new OperatorError(
+      `${options.checkpoint} is not a checkpoint that was signed with that key.`,
+    );
+  const files = await listArchive(folder).catch(unreadable(folder));
+  const { findings, checked, series } = await verifyArchive(files, keys, {
+    kept,
+    isPartial: options.partial,
+    onProgress: progress("Checked"),
+  });
+  report(folder, entries(checked), findings);
+  for (const line of series.flatMap(describeArchive)) console.log(`      ${line}`);
 }
 
 async function checkBundle(file: string, key: string | undefined): Promise<void> {
@@ -124,14 +161,21 @@ export function verifyCommand(program: Command): void {
     .option("--org <id>", "one organization, by id or name (default: all)")
     .option("--checkpoint <file>", "also check that the log continues a checkpoint that you kept")
     .option("--bundle <file>", "check an exported bundle instead, with no database")
+    .option("--archive <folder>", "check a downloaded archive instead, with no database")
+    .option("--partial", "with --archive: its earlier files were left out on purpose")
     .option("--key <key>", "the verifier key, or a file that holds it")
     .action((options: VerifyOptions, command: Command) => {
       // Refuse an option that does not apply, or the user would believe that it had been checked.
-      if (options.bundle !== undefined && (options.checkpoint ?? options.org) !== undefined)
+      const { archive, bundle, checkpoint, org, partial } = options;
+      if (bundle !== undefined && (checkpoint ?? org ?? archive ?? partial) !== undefined)
         throw new OperatorError("--bundle takes only --key.");
-      if (options.bundle !== undefined) return checkBundle(options.bundle, options.key);
+      if (bundle !== undefined) return checkBundle(bundle, options.key);
+      if (archive !== undefined && org !== undefined)
+        throw new OperatorError("--archive takes only --key, --checkpoint and --partial.");
+      if (archive !== undefined) return checkArchive(archive, options);
+      if (partial) throw new OperatorError("--partial needs --archive.");
       if (options.key !== undefined && options.checkpoint === undefined)
-        throw new OperatorError("--key needs --checkpoint or --bundle.");
+        throw new OperatorError("--key needs --checkpoint, --bundle or --archive.");
       return withApplication(settingsOf(command), () => checkDatabase(options));
     });
 }

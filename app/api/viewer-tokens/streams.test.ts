@@ -1,7 +1,10 @@
+import { gunzipSync } from "node:zlib";
 import { Webhook } from "standardwebhooks";
 import { afterAll, beforeEach, expect, test } from "vitest";
 import { ownerFault } from "@/lib/access/stream-owner";
 import { StreamDispatcher } from "@/lib/audit/streams/dispatcher";
+import { findingsIn, keyOf } from "@/lib/audit/streams/testing/archives";
+import { KEYS, serveBucket } from "@/lib/audit/streams/testing/bucket";
 import { startReceiver } from "@/lib/audit/streams/testing/receiver";
 import { runtime } from "@/lib/db/runtime";
 import { call, createApplication } from "./testing/application";
@@ -19,11 +22,12 @@ const status = async (...request) => (await call(...request)).status;
 
 async function deliver() {
   await seal();
-  const { pool, secret } = runtime();
+  const { pool, secret, vault } = runtime();
   const stop = new AbortController().signal;
   const dispatcher = new StreamDispatcher({
     pool,
     secret,
+    vault,
     allowedRanges: ["127.0.0.1"],
     ownerFault,
     stop,
@@ -77,6 +81,56 @@ test("a customer resumes a stream that a 410 paused, and rotates its secret", as
   expect(rotated.signing_secret).not.toBe(made.signing_secret);
   for (const { signing_secret } of [made, rotated])
     new Webhook(signing_secret).verify(body, headers);
+});
+
+const archive = {
+  name: "Our bucket",
+  kind: "s3",
+  url: `${receiver.url}/audit`,
+  access_key_id: KEYS.accessKeyId,
+  credential: KEYS.credential,
+};
+
+test("a customer's archive verifies, and holds nothing of a hidden entry", async () => {
+  const bucket = serveBucket(receiver);
+  await sql("delete from trailbook.log_streams");
+  await seal();
+  const locked = { ...archive, lock_mode: "governance", lock_days: 7 };
+  const made = await (await call(token, STREAMS, locked)).json();
+  expect(made).toMatchObject({ kind: "s3", lock_mode: "governance", lock_days: 7 });
+  expect(JSON.stringify(made)).not.toContain("hush");
+  await sql(`insert into risks values ('r3', '7', 'Shady still');
+    insert into orders values ('o6', '7', 'Clips', 'r3'); insert into order_risks values ('o6', 'r3')`);
+  await deliver();
+  expect(bucket.names()).toEqual([["Clips"]]);
+  expect(bucket.versions[0]).toMatchObject({ mode: "GOVERNANCE", days: 7 });
+  expect(JSON.stringify(bucket.files())).not.toMatch(/Shady|log_stream/);
+  expect(await findingsIn(await bucket.download(), [await keyOf("7")])).toEqual([]);
+});
+
+test("a customer's stream to Datadog has only what their tokens see", async () => {
+  receiver.answer = () => 202;
+  await sql("delete from trailbook.log_streams");
+  await seal();
+  await call(token, STREAMS, { ...wanted, kind: "datadog", credential: "key" });
+  await sql(`insert into risks values ('r4', '7', 'Shady too');
+    insert into orders values ('o7', '7', 'Glue', 'r4')`);
+  await deliver();
+  const sent = receiver.requests
+    .filter(({ path }) => path === "/api/v2/logs")
+    .map(({ bytes }) => gunzipSync(bytes));
+  expect(sent.join()).toMatch(/^(?!.*Shady).*Glue/);
+});
+
+test.each([
+  [{ ...archive, access_key_id: undefined }, "access key ID"],
+  [{ ...archive, lock_mode: "compliance" }, "how many days"],
+  [{ ...archive, lock_days: 3 }, "lock_mode"],
+  [{ ...archive, format: "ocsf" }, "Leave the format out"],
+  [{ ...wanted, region: "eu-west-1" }, "only for the kind s3"],
+])("settings that do not fit are refused (%#)", async (settings, words) => {
+  const response = await call(token, STREAMS, settings);
+  expect([response.status, await response.text()]).toEqual([400, expect.stringContaining(words)]);
 });
 
 test("it needs the right, and an address that the rule allows", async () => {

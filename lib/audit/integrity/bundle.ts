@@ -52,7 +52,7 @@ export class BundleWriter {
   private readonly hash = createHash("sha256");
   private count = 0;
 
-  private line(value: object): string {
+  line(value: object): string {
     // JSON allows these unescaped, but many readers, Node's among them, end a line at one.
     const text = `${JSON.stringify(value)}\n`.replace(
       /[\u0085\u2028\u2029]/g,
@@ -86,7 +86,7 @@ export class BundleWriter {
   }
 }
 
-function parseLine(line: string): unknown {
+export function parseLine(line: string): unknown {
   try {
     return JSON.parse(line);
   } catch {
@@ -113,9 +113,19 @@ function isProven(
 }
 
 /** Needs nothing but the file's lines and the log's verifier key. */
-export async function verifyBundle(
+export function verifyBundle(
   lines: AsyncIterable<string> | Iterable<string>,
   key: VerifierKey,
+  onProgress?: (checked: number) => void,
+): Promise<{ findings: Findings; checked: number }> {
+  return verifyLines(lines, key, headSchema, onProgress);
+}
+
+/** Checks a bundle, or a file that differs from one only in its head. */
+export async function verifyLines(
+  lines: AsyncIterable<string> | Iterable<string>,
+  key: VerifierKey,
+  heads: z.ZodType<{ checkpoint: string }>,
   onProgress?: (checked: number) => void,
 ): Promise<{ findings: Findings; checked: number }> {
   const findings = new Findings();
@@ -136,7 +146,7 @@ export async function verifyBundle(
     const [entry, end] = [entryLineSchema.safeParse(value), endSchema.safeParse(value).data];
     if (hasEnded) return fail(`Line ${number} was added after the bundle's end.`);
     if (!checkpoint) {
-      const head = headSchema.safeParse(value).data;
+      const head = heads.safeParse(value).data;
       if (!head)
         return fail("This is not a Trailbook bundle: its first line is not a bundle's head.");
       checkpoint = openCheckpoint(head.checkpoint, [key.publicKey]);

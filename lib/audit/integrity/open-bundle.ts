@@ -37,6 +37,36 @@ async function coveringCheckpoint(
   );
 }
 
+/** Returns a function that writes entries as lines with proofs in the tree of this size. */
+export function entryProver(
+  { database, signer, writer }: { database: Queryable; signer: Signer; writer: BundleWriter },
+  { organizationId, size }: { organizationId: string; size: number },
+): (entries: Entry[]) => Promise<string> {
+  const isAccountedFor = erasureChecker(database, signer, organizationId);
+  return async (entries) => {
+    const { rows } = await database.query<SealedRow>(
+      sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(organizationId)}
+          where organization_id = ${organizationId} and id = any(${entries.map(({ id }) => id)}) and position < ${size}`.toQuery(),
+    );
+    const byId = new Map(rows.map((row) => [row.id, row]));
+    const leaves = entries.map(({ id }) => {
+      const row = byId.get(id);
+      // Leaving one out would make a bundle that verifies and is not whole.
+      if (!row) throw new Error("An entry of the bundle is not in the log. Run a check.");
+      return toSealed(row);
+    });
+    // A bundle's reader cannot check receipts, so make the proof fail for an erasure that has none.
+    for (const leaf of leaves) if (!(await isAccountedFor(leaf))) leaf.erased = null;
+    const proofs = await new StoredTree(database, organizationId).inclusionProofs(
+      leaves.map(({ index }) => index),
+      size,
+    );
+    return leaves
+      .map((leaf, offset) => leaf.entry && writer.entry(leaf.entry, leaf, proofs[offset] ?? []))
+      .join("");
+  };
+}
+
 /** The bundle of the entries that `read` gives, a batch at a time, from a snapshot taken before this call. */
 export async function openBundle(
   { database, vault }: { database: Queryable; vault: Vault },
@@ -48,29 +78,8 @@ export async function openBundle(
 ): Promise<AsyncGenerator<Uint8Array>> {
   const signer = await vault.signer();
   const { checkpoint, size } = await coveringCheckpoint(database, signer, organizationId);
-  const isAccountedFor = erasureChecker(database, signer, organizationId);
   const writer = new BundleWriter();
-
-  async function linesOf(entries: Entry[]): Promise<string> {
-    const { rows } = await database.query<SealedRow>(
-      sql`select ${SEALED_COLUMNS} from trailbook_audit.entries ${withLeaves(organizationId)}
-          where organization_id = ${organizationId} and id = any(${entries.map(({ id }) => id)}) and position < ${size}
-          order by created_at desc, id desc`.toQuery(),
-    );
-    // Leaving one out would make a bundle that verifies and is not whole.
-    if (rows.length < entries.length)
-      throw new Error("An entry of the bundle is not in the log. Run a check.");
-    const leaves = rows.map(toSealed);
-    // A bundle's reader cannot check receipts, so make the proof fail for an erasure that has none.
-    for (const leaf of leaves) if (!(await isAccountedFor(leaf))) leaf.erased = null;
-    const proofs = await new StoredTree(database, organizationId).inclusionProofs(
-      leaves.map(({ index }) => index),
-      size,
-    );
-    return leaves
-      .map((leaf, offset) => leaf.entry && writer.entry(leaf.entry, leaf, proofs[offset] ?? []))
-      .join("");
-  }
+  const linesOf = entryProver({ database, signer, writer }, { organizationId, size });
 
   async function* chunks(): AsyncGenerator<Uint8Array> {
     yield Buffer.from(writer.head(checkpoint, filter));

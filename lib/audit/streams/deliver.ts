@@ -1,6 +1,8 @@
 import type { Pool } from "pg";
-import { readLog } from "../integrity/log-head";
-import { destinationOf } from "./destinations";
+import { readLog, type LogRow } from "../integrity/log-head";
+import type { Vault } from "../integrity/vault";
+import { archiveNext } from "./archive/archive-next";
+import { destinationOf, isArchive } from "./destinations";
 import type { Failure, Verdict } from "./destinations/destination";
 import { nextMessage, type Outgoing } from "./next-message";
 import { confirm, send, type SendSettings } from "./send";
@@ -22,10 +24,14 @@ const MAX_CONFIRMATION_WAIT_MS = 10_000;
 const MAX_REFUSALS = 3;
 /** After a 413, messages grow back by this factor each, in case the limit was a passing one. */
 const REGROWTH = 1.02;
+/** An archive that has caught up waits this long, so that a busy log does not make a file each second. */
+const ARCHIVE_EVERY_MS = 60_000;
 
 export interface DeliveryOptions extends SendSettings {
   pool: Pool;
   stop: AbortSignal;
+  /** Signs the files of archives. */
+  vault?: Vault;
   /** Why a stream may no longer run on this user's behalf; undefined if it may. */
   ownerFault(userId: string): Promise<string | undefined>;
 }
@@ -105,7 +111,25 @@ function conclude(stream: LeasedStream, outgoing: Outgoing, verdict: Verdict): C
   }
 }
 
-/** Makes one request, and returns what is then true of the stream. */
+async function advanceArchive(
+  { vault, ...options }: DeliveryOptions,
+  stream: LeasedStream,
+  log: LogRow,
+): Promise<Changes> {
+  if (stream.position >= log.checkpoint_size) return { checkpoint_size: log.checkpoint_size };
+  if (!vault) throw new Error("An archive cannot be signed without the vault.");
+  const written = await archiveNext({ ...options, signer: await vault.signer() }, stream, log);
+  if ("reason" in written) return failed(stream, written);
+  return {
+    ...succeeded(),
+    delivered_at: new Date(),
+    position: written.end,
+    checkpoint_size: written.end,
+    ...(written.end >= log.checkpoint_size && { next_attempt_at: after(ARCHIVE_EVERY_MS) }),
+  };
+}
+
+/** Sends one message or file, and returns what is then true of the stream. */
 async function advance(options: DeliveryOptions, stream: LeasedStream): Promise<Changes> {
   const { pool } = options;
   // Read first, so that nothing in it can be from after the owner lost their access.
@@ -122,6 +146,7 @@ async function advance(options: DeliveryOptions, stream: LeasedStream): Promise<
   // A restored log gives its positions to new entries, so only starting over is sure to leave no gap.
   if (log.epoch !== stream.epoch)
     return { ...succeeded(), epoch: log.epoch, position: 0, checkpoint_size: 0 };
+  if (isArchive(stream)) return advanceArchive(options, stream, log);
 
   const outgoing = await nextMessage(pool, stream, log);
   const { message, pending, ids } = outgoing;

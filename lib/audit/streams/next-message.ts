@@ -28,9 +28,10 @@ function plan(stream: LeasedStream, checkpoint: string | null, size: number): Pe
   return checkpoint && isCheckpointDue ? { ...made, checkpoint } : made;
 }
 
-async function readEntries(
+/** The entries that a stream may send, from its position up to `end`. */
+export async function readEntries(
   pool: Pool,
-  stream: LeasedStream,
+  stream: Pick<LeasedStream, "organization_id" | "is_customers" | "filter" | "position">,
   end: number,
   limit: number,
 ): ReturnType<typeof readSealed> {

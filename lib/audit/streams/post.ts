@@ -10,8 +10,10 @@ const MAX_REPLY_BYTES = 64_000;
 
 export interface Request {
   url: URL;
+  /** Default: POST. */
+  method?: "PUT";
   headers: Record<string, string>;
-  body: string;
+  body: string | Buffer;
   /** Without this the status is enough, and the reply's body is not waited for. */
   readsReply?: boolean;
 }
@@ -59,7 +61,7 @@ function explain(error: NodeJS.ErrnoException): Error {
 
 /** Resolves with any reply, and follows no redirect. The error says why there was none. */
 export function post(
-  { url, headers, body, readsReply }: Request,
+  { url, method, headers, body, readsReply }: Request,
   allowedRanges: string[],
   stop?: AbortSignal,
 ): Promise<Reply> {
@@ -69,7 +71,7 @@ export function post(
 
   return new Promise((resolve, reject) => {
     const options = {
-      method: "POST",
+      method: method ?? "POST",
       headers: {
         "Content-Type": "application/json",
         ...headers,

@@ -32,11 +32,14 @@ export async function send(
   const destination = destinationOf(stored.kind);
   const target = decrypt(secret, stored);
   const body = destination.encode(message, stored.format);
+  const isOverLimit = Buffer.byteLength(body) > destination.limits.bytes;
+  if (isOverLimit && destination.truncatesSilently)
+    return { outcome: "too large", reason: `An entry is too large for ${destination.label}.` };
   try {
     const reply = await post(destination.request(target, body, message), allowedRanges, stop);
     return destination.interpret(reply, target);
   } catch (error) {
-    if (error instanceof HungUp && Buffer.byteLength(body) > destination.limits.bytes)
+    if (error instanceof HungUp && isOverLimit)
       return { outcome: "refused", reason: error.message };
     throw error;
   }

@@ -6,6 +6,7 @@ import { carryActor } from "../shared/as-actor";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { sql, verbatim, type Sql } from "../shared/sql";
 import type { Receipt } from "./destinations/destination";
+import type { BucketSettings } from "./destinations/s3";
 import type { StoredTarget } from "./send";
 
 /** Longer than a delivery can take. After a kill, this is how long the stream waits for another instance. */
@@ -49,7 +50,7 @@ export interface Progress {
   next_attempt_at: Date;
 }
 
-export interface LeasedStream extends StreamKey, StoredTarget, Progress {
+export interface LeasedStream extends StreamKey, StoredTarget, BucketSettings, Progress {
   filter: string | null;
   sends_checkpoints: boolean;
   is_customers: boolean;
@@ -102,6 +103,7 @@ export async function leaseStream(pool: Pool, key: StreamKey): Promise<LeasedStr
           and status = 'active' and next_attempt_at <= ${now} and leased_until <= ${now}
         returning id, organization_id, status, owner_id, pending, max_bytes, last_shortened_id,
           kind, format, url, credential, retired_secrets as "retiredSecrets", filter, sends_checkpoints, is_customers, generation,
+          region, access_key_id as "accessKeyId", lock_mode as "lockMode", lock_days as "lockDays",
           epoch, position::float8, checkpoint_size::float8, checkpoint_sent_at, delivered_at,
           failures, last_error, next_attempt_at, leased_until`,
   );

@@ -40,14 +40,23 @@ export interface Failure {
 
 export type Verdict = { outcome: "accepted" } | { outcome: "waiting"; receipt: Receipt } | Failure;
 
-export interface Destination {
+/** What the forms need to know of a kind of stream. */
+export interface Receiver {
   label: string;
-  /** The most in one message. The bytes are those of the body as it is sent. */
-  limits: { entries: number; bytes: number };
+  /** Why an address cannot be this receiver's; undefined if it can. */
+  addressFault?(url: URL): string | undefined;
   /** Why a credential cannot be used; undefined if it can. */
   credentialFault(credential: string): string | undefined;
   /** For a receiver whose credential is a signing secret, which can then be rotated. */
   newSecret?(): string;
+}
+
+/** A receiver that takes messages. An archive takes files instead. */
+export interface Destination extends Receiver {
+  /** The most in one message. The bytes are those of the body before any compression. */
+  limits: { entries: number; bytes: number };
+  /** It would cut a larger entry short and still report success, so none is sent to it whole. */
+  truncatesSilently?: boolean;
   encode(message: Message, format: string): string;
   request(target: Target, body: string, message: Message): Request;
   interpret(reply: Reply, target: Target): Verdict;

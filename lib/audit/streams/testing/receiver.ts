@@ -1,11 +1,13 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 
 /** A server on loopback that keeps what it is sent. `answer` gives each request's status, or `{status, headers, body}`. */
 export async function startReceiver() {
   const server = createServer(async (request, response) => {
-    const received = { path: request.url, headers: request.headers, body: await text(request) };
+    const { method, url: path, headers } = request;
+    const bytes = await buffer(request);
+    const received = { method, path, headers, bytes, body: bytes.toString() };
     receiver.requests.push(received);
     const answer = await receiver.answer(received);
     if (answer.hangsUp) return request.socket.destroy();

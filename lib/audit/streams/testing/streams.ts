@@ -22,10 +22,11 @@ export async function createStreamTests() {
   });
 
   function newDispatcher(stop = new AbortController().signal) {
-    const { pool, secret, options } = runtime();
+    const { pool, secret, options, vault } = runtime();
     return new StreamDispatcher({
       pool,
       secret,
+      vault,
       allowedRanges: options.streamRanges,
       ownerFault,
       stop,
@@ -40,6 +41,7 @@ export async function createStreamTests() {
     await dispatcher.idle();
   }
 
+  /** `values` may be a function of the receiver's address. */
   async function setUp(values = {}) {
     const receiver = await startReceiver();
     onTestFinished(receiver.close);
@@ -50,7 +52,7 @@ export async function createStreamTests() {
       url: receiver.url,
       filter: "type:contact",
       sendsCheckpoints: false,
-      ...values,
+      ...(typeof values === "function" ? values(receiver.url) : values),
     });
     return {
       id,

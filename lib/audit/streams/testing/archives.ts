@@ -1,0 +1,39 @@
+import { listArchive } from "../../../cli/archive-folder";
+import { runtime } from "../../../db/runtime";
+import { parseVerifierKey } from "../../integrity/signed-note";
+import { verifyArchive } from "../../integrity/verify-archive";
+import { KEYS, serveBucket } from "./bucket";
+import { createStreamTests } from "./streams";
+
+export async function keyOf(organizationId, epoch = 1) {
+  const signer = await runtime().vault.signer();
+  return signer.verifierKey(signer.origin(organizationId, epoch));
+}
+
+export async function findingsIn(folder, keys, options) {
+  const files = await listArchive(folder);
+  return (await verifyArchive(files, keys.map(parseVerifierKey), options)).findings.named;
+}
+
+/** As `createStreamTests`, for streams to a bucket. */
+export async function createArchiveTests() {
+  const tests = await createStreamTests();
+
+  async function setUp({ path = "/audit", ...values } = {}) {
+    const stream = await tests.setUp((url) => ({
+      kind: "s3",
+      url: url + path,
+      ...KEYS,
+      ...values,
+    }));
+    const bucket = serveBucket(stream.receiver);
+    return {
+      ...stream,
+      bucket,
+      /** Adds contacts, and archives them without the minute's wait. */
+      archive: (...names) => stream.add(...names).then(stream.retry),
+      findings: async () => findingsIn(await bucket.download(), [await keyOf(stream.org.id)]),
+    };
+  }
+  return { ...tests, setUp };
+}
