@@ -91,10 +91,12 @@ test("a replay adds what came before the archive and what was deleted, and nothi
   const { org, bucket, archive, run, set, findings } = await setUp({ filter: "" });
   await sealer.drain();
   await set({ position: 2 });
-  for (const name of ["A", "B", "C"]) await archive(name);
+  await archive("A");
+  const bo = await org.addUser("Bo Forgotten");
+  for (const name of ["B", "C"]) await archive(name);
   const keys = bucket.keys();
   const [deleted] = bucket.versions.splice(2, 1);
-  await org.write(() => erase(owner, runtime().vault, { subject: { id: org.admin.userId } }));
+  await org.write(() => erase(owner, runtime().vault, { subject: { id: bo.userId } }));
   await run("replay", { from: "" });
   await deliver();
   expect(bucket.keys().slice(5, 8)).toEqual([

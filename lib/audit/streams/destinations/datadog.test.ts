@@ -50,9 +50,8 @@ test("a backlog arrives in order, with no request refused", async () => {
 });
 
 test("an entry that Datadog would cut is shortened first", async () => {
-  const { org, logs, row } = await setUpIntake();
-  const tags = numbered(3000).map((tag) => tag.padEnd(400, " a"));
-  await org.add("contact", { name: "Large", tags });
+  const { logs, addLarge, row } = await setUpIntake();
+  await addLarge("Large", 1_100_000);
   await deliver();
   expect(logs).toMatchObject([{ audit: { resource_name: "Large", is_truncated: true } }]);
   expect((await row()).lastShortenedId).toBe(logs[0].audit.id);
