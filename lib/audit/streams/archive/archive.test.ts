@@ -198,7 +198,7 @@ test.each([
   [
     { lockMode: "governance", lockDays: "1" },
     { hasLock: false },
-    "400 InvalidRequest: the bucket does not have Object Lock on.",
+    "400 InvalidRequest: check that the bucket has Object Lock on.",
   ],
 ])("a refusal is put in plain words (%#)", async (values, ofBucket, words) => {
   const { bucket, archive, row } = await setUp(values);

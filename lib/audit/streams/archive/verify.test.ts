@@ -39,7 +39,7 @@ test.each([
   ["an edited entry", inSecond((l) => l.with(1, l[1].replace("B1", "X1"))), "not match its proof"],
   ["a removed entry", inSecond((l) => l.toSpliced(1, 1)), "not as it was"],
   ["an added entry", inSecond((l) => l.toSpliced(1, 0, l[1])), "not as it was"],
-  ["reordered entries", inSecond(([h, a, b, end]) => [h, b, a, end]), "not as it was"],
+  ["a change of order", inSecond(([h, a, b, end]) => [h, b, a, end]), "not as it was"],
   ["an edited head", inSecond((l) => l.with(0, l[0].replace(":false", ":true"))), "not as it was"],
   ["a missing last line", inSecond((l) => l.slice(0, -1)), "cut short"],
   ["an emptied file", ([, b]) => writeFile(b, ""), "not an archive's head"],

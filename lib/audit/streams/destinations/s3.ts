@@ -49,16 +49,16 @@ const EXPLANATIONS = new Map(
 );
 
 /** Only the error's code is quoted. The rest of S3's reply can repeat the request and its key. */
-function failureIn(reply: Reply): Failure | undefined {
+function failureIn(reply: Reply, { lockMode }: BucketSettings): Failure | undefined {
   const failure = httpFailure(reply);
   if (!failure && reply.headers.etag) return undefined;
   if (!failure)
     return { outcome: "failed", reason: "The receiver did not answer as S3 does. Check the URL." };
   const code = /<Error[\s>][^]*?<Code>([A-Za-z]{1,50})<\/Code>/.exec(reply.body)?.[1];
   if (!code) return failure;
-  const lacksLock = code === "InvalidRequest" && /Object ?Lock/i.test(reply.body);
-  const explanation = lacksLock
-    ? "the bucket does not have Object Lock on"
+  const mayLackLock = code === "InvalidRequest" && lockMode;
+  const explanation = mayLackLock
+    ? "check that the bucket has Object Lock on"
     : EXPLANATIONS.get(code);
   const reason = `The storage answered ${reply.status} ${code}${explanation ? `: ${explanation}` : ""}.`;
   return { ...failure, reason };
@@ -112,7 +112,7 @@ export async function putObject(
   const headers = { ...Object.fromEntries(signed.headers), "Content-Type": contentType };
   const request = { url, method: "PUT", headers, body, readsReply: true } as const;
   const reply = await post(request, allowedRanges, stop);
-  return reply.status === 412 ? "existed" : (failureIn(reply) ?? "created");
+  return reply.status === 412 ? "existed" : (failureIn(reply, bucket) ?? "created");
 }
 
 function isEndpoint(url: URL): boolean {
