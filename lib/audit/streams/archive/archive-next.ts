@@ -15,10 +15,10 @@ import { entryProver } from "../../integrity/open-bundle";
 import type { Signer } from "../../integrity/signer";
 import { StoredTree } from "../../integrity/stored-tree";
 import type { Failure } from "../destinations/destination";
-import { putObject } from "../destinations/s3";
 import type { SendSettings } from "../send";
 import type { LeasedStream } from "../stream-store";
 import { batchesIn, planFile, type FileRange } from "./plan-file";
+import { putObject } from "./put-object";
 import { tenantFolder } from "./tenant-folder";
 
 type ArchiveOptions = SendSettings & { pool: Pool; signer: Signer };

@@ -1,7 +1,7 @@
 import { TEST_SUFFIX } from "../../integrity/archive-format";
 import type { Verdict } from "../destinations/destination";
-import { putObject, type Bucket } from "../destinations/s3";
 import type { SendSettings } from "../send";
+import { putObject, type Bucket } from "./put-object";
 import { tenantFolder } from "./tenant-folder";
 
 /** Writes one small object twice, since only the second try shows that a retry would be refused. */
