@@ -53,7 +53,7 @@ test("a backlog is cut where the day changes, and is written without waiting", a
   const { org, bucket, add, findings } = await setUp();
   await add(...numbered(260), "Tomorrow");
   await tamper(
-    `update trailbook_audit.entries set created_at = created_at + interval '1 day'
+    `update trailbook_audit.entries set created_at = now() + interval '1 day'
      where organization_id = $1 and resource_name = 'Tomorrow'`,
     [org.id],
   );
