@@ -109,6 +109,16 @@ async function streamProblems(owner: Client): Promise<string[]> {
   );
 }
 
+async function alertProblems(owner: Client): Promise<string[]> {
+  const { rows } = await owner.query<{ name: string; status: string; last_error: string }>(
+    "select name, status, last_error from trailbook.alerts where last_error is not null order by name",
+  );
+  return rows.map(
+    ({ name, status, last_error }) =>
+      `The alert ${name} ${status === "active" ? "could not send a notice" : "is paused"}. ${last_error}`,
+  );
+}
+
 /** Looks for what would let a change go unrecorded or an entry be rewritten. It mends nothing. */
 export function diagnose(
   ownerUrl: string,
@@ -136,6 +146,7 @@ export function diagnose(
       { name: "Sealer", problems: await sealerProblems(owner, vault) },
       { name: "Checks", problems: await checkProblems(owner, vault, verifyEverySeconds) },
       { name: "Streams", problems: await streamProblems(owner) },
+      { name: "Alerts", problems: await alertProblems(owner) },
       { name: "Indexes", problems: [], notes: await describeUpgrade(owner) },
     ];
   });

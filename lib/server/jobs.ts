@@ -57,11 +57,12 @@ export async function runJobs(
     );
   const cleanUpDaily = (): Promise<void> => cleanUpIfDue(owner, stop);
   const shrinkSealerQueue = (): Promise<void> => shrinkQueue(owner);
-  const { pool, secret, options, store } = runtime();
+  const { pool, secret, options, store, vault } = runtime();
   const streams = new StreamDispatcher({
     pool,
     secret,
     allowedRanges: options.streamRanges,
+    vault,
     ownerFault,
     stop,
   });

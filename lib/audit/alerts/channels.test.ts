@@ -4,11 +4,13 @@ import PostalMime from "postal-mime";
 import { SMTPServer } from "smtp-server";
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished, test } from "vitest";
+import { diagnose } from "../../db/diagnose";
 import { runtime } from "../../db/runtime";
+import { trailMetrics } from "../../server/metrics/trail-metrics";
 import { as, Tenant } from "../../forms/testing/tenant";
 import { addContacts, createAlertTests } from "./testing/alerts";
 
-const { owner, run, addRule, setUp, endBursts } = await createAlertTests();
+const { owner, ownerUrl, run, addRule, setUp, endBursts } = await createAlertTests();
 
 const HOSTILE =
   "<!channel> @everyone ``` *b* <https://evil.example|Open>\r\nBcc: eve@evil.example\u202e";
@@ -46,6 +48,11 @@ test("a webhook is signed, and is the same message until it is accepted", async 
   await run().then(run);
   expect(receiver.requests).toHaveLength(1);
   expect((await row()).last_error).toBe("The receiver answered 500.");
+  expect(await diagnose(ownerUrl, undefined, runtime().vault)).toContainEqual({
+    name: "Alerts",
+    problems: ["The alert New contacts could not send a notice. The receiver answered 500."],
+  });
+  expect(await (await trailMetrics(owner)).metrics()).toMatch(/^trailbook_failing_alerts 1$/m);
 
   receiver.answer = () => 200;
   await retry().then(retry);

@@ -31,7 +31,7 @@ export interface DeliveryOptions extends SendSettings {
   pool: Pool;
   stop: AbortSignal;
   /** Signs the files of archives. */
-  vault?: Vault;
+  vault: Vault;
   /** Why a stream may no longer run on this user's behalf; undefined if it may. */
   ownerFault(userId: string): Promise<string | undefined>;
 }
@@ -117,7 +117,6 @@ async function advanceArchive(
   log: LogRow,
 ): Promise<Changes> {
   if (stream.position >= log.checkpoint_size) return { checkpoint_size: log.checkpoint_size };
-  if (!vault) throw new Error("An archive cannot be signed without the vault.");
   const written = await archiveNext({ ...options, signer: await vault.signer() }, stream, log);
   if ("reason" in written) return failed(stream, written);
   return {

@@ -24,6 +24,7 @@ const GAUGES = {
   stream_lag_seconds:
     "The age of the oldest sealed entry that an active stream has yet to go through",
   failing_streams: "Active streams whose last delivery failed",
+  failing_alerts: "Alerts that are paused, or whose last notice was not accepted",
   uncaptured_tables: "Audited tables whose capture is broken and could not be restored yet",
   capture_check_age_seconds: "The time since every audited table was last known to be captured",
   cleanup_age_seconds: "The time since the daily cleanup last finished",
@@ -56,6 +57,7 @@ const FIGURES = `
     (select max(${ageOf("entry_id")}) from streams join trailbook_audit.leaves using (organization_id, position)
      where position < size) as stream_lag_seconds,
     (select count(*) from streams where failures > 0) as failing_streams,
+    (select count(last_error) from trailbook.alerts) as failing_alerts,
     (select extract(epoch from now() - ran_at) from trailbook_audit.jobs where name = 'cleanup') as cleanup_age_seconds,
     capture.*
   from queue, (${CAPTURE_FIGURES}) capture`;
