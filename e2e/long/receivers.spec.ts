@@ -79,6 +79,12 @@ test("an archive that the server wrote verifies with its files and the key", asy
     )
     .toBe(true);
   const key = (await (await api.get("/api/audit-logs/key")).text()).trim();
-  const args = ["verify", "--archive", await bucket.download(), "--key", key];
+  const args = [
+    "verify",
+    "--archive",
+    await bucket.saveTo(test.info().outputPath("archive")),
+    "--key",
+    key,
+  ];
   expect(await server.installation.run(args)).toMatchObject({ status: 0, stderr: "" });
 });

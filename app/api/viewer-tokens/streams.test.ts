@@ -3,7 +3,7 @@ import { Webhook } from "standardwebhooks";
 import { afterAll, beforeEach, expect, test } from "vitest";
 import { ownerFault } from "@/lib/access/stream-owner";
 import { StreamDispatcher } from "@/lib/audit/streams/dispatcher";
-import { findingsIn, keyOf } from "@/lib/audit/streams/testing/archives";
+import { downloadBucket, findingsIn, keyOf } from "@/lib/audit/streams/testing/archives";
 import { KEYS, serveBucket } from "@/lib/audit/streams/testing/bucket";
 import { startReceiver } from "@/lib/audit/streams/testing/receiver";
 import { runtime } from "@/lib/db/runtime";
@@ -105,7 +105,7 @@ test("a customer's archive verifies, and holds nothing of a hidden entry", async
   expect(bucket.names()).toEqual([["Clips"]]);
   expect(bucket.versions[0]).toMatchObject({ mode: "GOVERNANCE", days: 7 });
   expect(JSON.stringify(bucket.files())).not.toMatch(/Shady|log_stream/);
-  expect(await findingsIn(await bucket.download(), [await keyOf("7")])).toEqual([]);
+  expect(await findingsIn(await downloadBucket(bucket), [await keyOf("7")])).toEqual([]);
 });
 
 test("a customer's stream to Datadog has only what their tokens see", async () => {

@@ -6,7 +6,7 @@ const { owner, setUp } = await createStreamTests();
 
 test("the upgrade finds a stream's maker in the trail, unless they were impersonated", async () => {
   const [own, borrowed] = [await setUp(), await setUp()];
-  const migration = readFileSync("prisma/migrations/0012_stream_delivery/migration.sql", "utf8");
+  const migration = readFileSync("prisma/migrations/0006_streams/migration.sql", "utf8");
   await owner.query(`
     select trailbook_audit.set_local('trailbook.amending', 'on');
     update trailbook_audit.entries set impersonator_id = 'sam' where resource_id = '${borrowed.id}';

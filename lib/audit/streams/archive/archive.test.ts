@@ -4,7 +4,7 @@ import { as } from "../../../forms/testing/tenant";
 import { inPoolTransaction } from "../../shared/in-transaction";
 import { erase } from "../../retention/erase";
 import { s3 } from "../destinations/s3";
-import { createArchiveTests, findingsIn, keyOf } from "../testing/archives";
+import { downloadBucket, createArchiveTests, findingsIn, keyOf } from "../testing/archives";
 import { KEYS } from "../testing/bucket";
 import { numbered } from "../testing/streams";
 import { tenantFolder } from "./tenant-folder";
@@ -185,7 +185,7 @@ test("after a rotation and a restore, the archive needs each key", async () => {
   await archive("New");
   await retry();
   expect(bucket.names()).toEqual([["A"], ["Lost"], ["A", "New"]]);
-  const folder = await bucket.download();
+  const folder = await downloadBucket(bucket);
   expect(await findingsIn(folder, keys)).toEqual([expect.stringContaining("not signed by a key")]);
   expect(await findingsIn(folder, [...keys, await keyOf(org.id, 2)])).toEqual([]);
 });

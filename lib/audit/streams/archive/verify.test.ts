@@ -6,7 +6,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { runtime } from "../../../db/runtime";
 import { BundleWriter } from "../../integrity/bundle";
-import { createArchiveTests, findingsIn, keyOf } from "../testing/archives";
+import { downloadBucket, createArchiveTests, findingsIn, keyOf } from "../testing/archives";
 
 const { sealer, setUp } = await createArchiveTests();
 
@@ -25,7 +25,7 @@ async function download() {
   await sealer.drain();
   await set({ position: 2 });
   for (const name of ["A", "B", "C"]) await archive(`${name}1`, `${name}2`);
-  const [folder, key] = [await bucket.download(), await keyOf(org.id)];
+  const [folder, key] = [await downloadBucket(bucket), await keyOf(org.id)];
   const files = bucket
     .keys()
     .flatMap((name) => (name.endsWith(".gz") ? path.join(folder, name) : []));

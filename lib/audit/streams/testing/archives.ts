@@ -1,9 +1,19 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
 import { listArchive } from "../../../cli/archive-folder";
 import { runtime } from "../../../db/runtime";
 import { parseVerifierKey } from "../../integrity/signed-note";
 import { verifyArchive } from "../../integrity/verify-archive";
 import { KEYS, serveBucket } from "./bucket";
 import { createStreamTests } from "./streams";
+
+export async function downloadBucket(bucket) {
+  const folder = await mkdtemp(join(tmpdir(), "archive-"));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  return bucket.saveTo(folder);
+}
 
 export async function keyOf(organizationId, epoch = 1) {
   const signer = await runtime().vault.signer();
@@ -32,7 +42,7 @@ export async function createArchiveTests() {
       bucket,
       /** Adds contacts, and archives them without the minute's wait. */
       archive: (...names) => stream.add(...names).then(stream.retry),
-      findings: async () => findingsIn(await bucket.download(), [await keyOf(stream.org.id)]),
+      findings: async () => findingsIn(await downloadBucket(bucket), [await keyOf(stream.org.id)]),
     };
   }
   return { ...tests, setUp };

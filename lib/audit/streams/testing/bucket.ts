@@ -1,11 +1,9 @@
 // A bucket written from S3's documentation. It shares no code with the signer that it checks.
 
 import { createHash, createHmac } from "node:crypto";
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { gunzipSync } from "node:zlib";
-import { onTestFinished } from "vitest";
 
 export const KEYS = { accessKeyId: "AKIAEXAMPLE", credential: "hush/secret+key" };
 
@@ -66,9 +64,7 @@ export function serveBucket(receiver) {
     names: () =>
       bucket.files().map((lines) => lines.slice(1, -1).map(({ entry }) => entry.resource_name)),
 
-    async download() {
-      const folder = await mkdtemp(path.join(tmpdir(), "archive-"));
-      onTestFinished(() => rm(folder, { recursive: true }));
+    async saveTo(folder) {
       for (const { key, bytes } of bucket.versions) {
         await mkdir(path.dirname(path.join(folder, key)), { recursive: true });
         await writeFile(path.join(folder, key), bytes);

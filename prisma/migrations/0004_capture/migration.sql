@@ -1,3 +1,16 @@
+-- The types of all tables that were ever attached. A detached table's entries stay, and must still be
+-- told from those of Trailbook's own type of the same name.
+create table trailbook_audit.attached_types (
+  type text collate "C" primary key
+);
+
+insert into trailbook_audit.attached_types
+select distinct policy ->> 'type' from trailbook_audit.audited_tables where policy ? 'attached';
+
+-- Each gains an argument.
+drop function if exists trailbook_audit.latest_entry(text, text, text);
+drop function if exists trailbook_audit.current_record(text, text, text);
+
 -- Capture moves from shared statement triggers to row triggers that are written for each table.
 
 alter table trailbook_audit.audited_tables
@@ -103,3 +116,14 @@ begin
     execute format('drop function if exists %s cascade', old);
   end loop;
 end $$;
+
+-- Every type and list that a table was ever recorded under, and whether tenants may see it. Entries keep
+-- their type when their table is renamed or dropped, and must stay as hidden as they were.
+create table trailbook_audit.recorded_types (
+  type text collate "C",
+  -- The name of a list of that type's records, or empty for the records themselves.
+  list text collate "C",
+  table_id integer not null,
+  is_internal boolean not null,
+  primary key (type, list)
+);

@@ -1,3 +1,17 @@
+-- The sealer and the indexer poll through these, so that idle logs cost them nothing.
+create index logs_unsigned on trailbook_audit.logs (organization_id)
+  where size <> checkpoint_size or problem is not null;
+create index logs_by_signing on trailbook_audit.logs (signed_at);
+
+-- A purge or an erasure amends a segment of the search index, where it used to drop it.
+alter table trailbook_audit.segments
+  -- New with each amendment, so that no cache answers for the old contents. Null before the first.
+  add column revision uuid,
+  -- How many of its entries were purged. They keep their ordinals, and count towards its size.
+  add column removed integer not null default 0,
+  -- Whether it has the terms that only an erasure looks up. Older segments do not.
+  add column has_erasure_terms boolean not null default false;
+
 -- New rows have their terms deflated, and neither of the arrays; see lib/audit/read/search-index/term-rows.ts.
 alter table trailbook_audit.segment_terms
   add column packed_terms bytea,

@@ -1,8 +1,5 @@
 -- The trail may be kept in a store, apart from the application's database. See lib/audit/store.
 
--- A store and its application's database have the same id.
-alter table trailbook_audit.installation add id uuid not null default gen_random_uuid();
-
 -- In a store: the one row about the application's database.
 create table trailbook_audit.source (
   is_only boolean primary key default true check (is_only),
