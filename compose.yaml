@@ -8,6 +8,7 @@ services:
         condition: service_healthy
     environment:
       DATABASE_URL: postgresql://trailbook:${POSTGRES_PASSWORD:?Set it in .env}@postgres:5432/trailbook
+      TRAILBOOK_PUBLIC_URL: ${TRAILBOOK_PUBLIC_URL:-http://127.0.0.1:3000}
       TRAILBOOK_TRUSTED_PROXIES: ${TRAILBOOK_TRUSTED_PROXIES:-}
     ports:
       # Trailbook does not terminate TLS, so only a proxy on this host should reach it.
