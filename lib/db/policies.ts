@@ -94,6 +94,7 @@ export const policies = {
       "leasedUntil",
     ],
   },
+  ArchiveFile: { unaudited: "What a stream has delivered." },
   Alert: {
     type: "alert",
     module: "security.alerts",
