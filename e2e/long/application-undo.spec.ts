@@ -40,8 +40,7 @@ const test = testWithServer(async ({ installation, start }) => {
   config.tables.Card.undo = true;
   await writeFile(file, JSON.stringify(config));
   await run("apply", "--config", file);
-  await installation.query(`update public."Card" set title = 'Scrap it', points = 8, password = 'other';
-    create table public."Invoice" (id int primary key);
+  await installation.query(`create table public."Invoice" (id int primary key);
     alter table public."Card" disable trigger trailbook_delete`);
   return start();
 });
@@ -84,6 +83,8 @@ test("an operator goes from a table's coverage to its entries, and reverts one",
   await page.getByRole("searchbox").fill("card");
   await expect(ui.main(page)).not.toContainText("Invoice");
 
+  // After the gap, since a change from before one cannot be reverted.
+  await sql(`update public."Card" set title = 'Scrap it', points = 8, password = 'other'`);
   await ui.link(page, "Entries of Card").click();
   await ui.openEntry(page, EDIT);
   const preview = await ui.openUndo(page, "Revert");

@@ -40,6 +40,8 @@ const test = base.extend({
       const [response] = await once(request, "response");
       responses.push(response);
       expect(response.statusCode).toBe(200);
+      // The headers go out before the cursor is opened.
+      await expect.poll(() => sql(`select ${EXPORTS}`)).toHaveLength(responses.length);
       return response;
     });
     for (const response of responses) response.destroy();
@@ -66,7 +68,7 @@ test("the browser shows such a download as failed", async ({ page, org, signIn, 
     await expect
       .poll(() => sql("select from pg_stat_activity where wait_event = 'relation'"))
       .toHaveLength(1);
-    const opened = "from pg_stat_activity where query ~ '^begin isolation level .*; select$'";
+    const opened = "from pg_stat_activity where query ~ '^select from trailbook_audit.logs '";
     expect(await sql(`select pg_terminate_backend(pid, 10000) ${opened}`)).toHaveLength(1);
     await owner.query("rollback");
     return started;
