@@ -2,15 +2,13 @@
 
 import type { Pool } from "pg";
 import { AlertMatcher } from "../lib/audit/alerts/matcher";
-import { BATCH_SIZE } from "../lib/audit/integrity/queue";
+import { skipUnwatched } from "../lib/audit/alerts/positions";
 import { Sealer } from "../lib/audit/integrity/sealer";
 import { Vault } from "../lib/audit/integrity/vault";
 import { filterSchema } from "../lib/audit/read/filter/filter";
 import { parseParameters } from "../lib/audit/read/filter/parameters";
 import { createPool, withConnection } from "../lib/db/connect";
 import { prepareDatabase } from "../lib/db/prepare-database";
-import { MATCHING_MS } from "../lib/server/alert-jobs";
-import { repeat } from "../lib/server/repeat";
 import { copyHistory } from "./data/copy-history";
 import { diceFor } from "./data/random";
 import { median, millisecondsOf, type Result } from "./measure";
@@ -19,7 +17,8 @@ import { queueCopies } from "./tenants";
 
 const RULES = 100;
 const ENTRIES = 50_000;
-const ROUNDS = 5;
+const MATCHED = 10_000;
+const ROUNDS = 6;
 const TENANT = "watched";
 
 /** Every kind of filter in turn, words too, each with a threshold for one actor. */
@@ -44,41 +43,43 @@ async function measure(owner: Pool, rulesPool: Pool, vault: Vault): Promise<Resu
     scope: { organizationIds: [TENANT] },
   }));
   await sealer.drain();
+  await skipUnwatched(owner, [TENANT]);
   await addRules(owner);
   await owner.query("vacuum analyze");
-  await matcher.drain();
+  await queueCopies(owner, `'${TENANT}'`, MATCHED);
+  await sealer.drain();
+  const matchingMs = await millisecondsOf(() => matcher.drain());
 
-  const [alone, beside, matching]: [number[], number[], number[]] = [[], [], []];
-  for (let round = 0; round < ROUNDS; round++) {
+  async function timeSealing(hasRules: boolean): Promise<number> {
     await queueCopies(owner, `'${TENANT}'`, ENTRIES);
-    alone.push(await millisecondsOf(() => sealer.drain()));
-    matching.push(await millisecondsOf(() => matcher.drain()));
-
-    await queueCopies(owner, `'${TENANT}'`, ENTRIES);
+    await owner.query("checkpoint");
     const stop = new AbortController();
-    // As the server runs it, but with entries waiting from the start.
-    await sealer.round();
-    const running = repeat(() => matcher.drain(stop.signal), MATCHING_MS, stop.signal);
-    beside.push((await millisecondsOf(() => sealer.drain())) / (1 - BATCH_SIZE / ENTRIES));
+    // They have the earlier rounds' entries to read for all the time that these are sealed.
+    const running = hasRules && matcher.drain(stop.signal);
+    const milliseconds = await millisecondsOf(() => sealer.drain());
     stop.abort();
     await running;
-    await matcher.drain();
+    return milliseconds;
   }
+  await timeSealing(false);
+  const [alone, beside]: [number[], number[]] = [[], []];
+  for (let round = 0; round < ROUNDS; round++)
+    for (const hasRules of round % 2 ? [true, false] : [false, true])
+      (hasRules ? beside : alone).push(await timeSealing(hasRules));
   // Rules that read nothing would look cheap.
   const { rowCount: fired } = await owner.query(
     "select 1 from trailbook.alerts where fired_at is not null",
   );
   if (!fired) throw new Error("No rule has fired.");
-  const against = (work: string, times: number[]): Result => {
-    const [value, baseline] = [median(times), median(alone)];
-    return { work, value, unit: "ms", baseline, ratio: value / baseline };
-  };
+  const [value, baseline] = [median(beside), median(alone)];
+  const work = `Sealing ${ENTRIES.toLocaleString("en-US")} entries beside ${RULES} rules, against alone`;
   return [
-    against(
-      `Sealing ${ENTRIES.toLocaleString("en-US")} entries beside ${RULES} rules, against alone`,
-      beside,
-    ),
-    against("Matching them, against sealing them", matching),
+    { work, value, unit: "ms", baseline, ratio: value / baseline },
+    {
+      work: "Entries matched against them all",
+      value: (1000 * MATCHED) / matchingMs,
+      unit: "a second",
+    },
     { work: "Rules that fired", value: fired, unit: "rules" },
   ];
 }

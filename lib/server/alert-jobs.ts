@@ -4,7 +4,7 @@ import { AlertMatcher } from "../audit/alerts/matcher";
 import { runtime } from "../db/runtime";
 import { repeat } from "./repeat";
 
-export const MATCHING_MS = 2000;
+const MATCHING_MS = 2000;
 const NOTICES_MS = 1000;
 
 /** Apart from each other, so that a slow receiver does not hold up the rules. */

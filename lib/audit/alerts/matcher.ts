@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Pool } from "pg";
+import { hasBacklog } from "../integrity/queue";
 import { conditionOf } from "../read/results/open-selection";
 import { inPoolTransaction } from "../shared/in-transaction";
 import { QueryError } from "../shared/query-error";
@@ -9,7 +11,9 @@ import { applyMatches, pauseRule } from "./fire";
 import { claimBatch, findUnread, nextBatch, type Batch } from "./positions";
 import { rulesWatching, type FindScope, type Rule } from "./rule";
 
-const MAX_ENTRIES = 2000;
+const MAX_ENTRIES = 500;
+/** While the sealer has a backlog, the rules rest this many times as long as they work. */
+const REST_FOR_SEALER = 4;
 /** Between two looks at every log, only those that were signed lately are looked at. */
 const FULL_LOOK_MS = 10 * 60_000;
 /** Longer than a signature can take to commit. */
@@ -91,6 +95,12 @@ export class AlertMatcher {
   }
 
   async drain(stop?: AbortSignal): Promise<void> {
-    while (!stop?.aborted && (await this.round()));
+    while (!stop?.aborted) {
+      const start = performance.now();
+      if (!(await this.round())) return;
+      const restMs = REST_FOR_SEALER * (performance.now() - start);
+      if (await hasBacklog(this.pool))
+        await sleep(restMs, undefined, { signal: stop }).catch(() => {});
+    }
   }
 }

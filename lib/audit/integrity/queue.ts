@@ -83,3 +83,11 @@ export async function dequeue(database: Queryable, entries: Queued[]): Promise<Q
   const hasLeaf = new Set(sealed.map(keyOf));
   return taken.filter((entry) => !hasLeaf.has(keyOf(entry))).sort((a, b) => (a.id < b.id ? -1 : 1));
 }
+
+/** Whether more entries wait than one batch takes. */
+export async function hasBacklog(database: Queryable): Promise<boolean> {
+  const { rowCount } = await database.query(
+    `select 1 from trailbook_audit.unsealed order by organization_id, id offset ${BATCH_SIZE} limit 1`,
+  );
+  return rowCount === 1;
+}

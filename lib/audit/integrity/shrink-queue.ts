@@ -1,6 +1,7 @@
 import type { Pool } from "pg";
 import { hasCitus } from "../shared/citus";
 import { inPoolTransaction } from "../shared/in-transaction";
+import { hasBacklog } from "./queue";
 
 /** A backlog of about 400,000 entries leaves this much. */
 const WASTEFUL_BYTES = 64 * 2 ** 20;
@@ -23,11 +24,7 @@ export async function queueBytes(owner: Pool): Promise<{ rows: number; total: nu
  * vacuum would otherwise read. It keeps writers waiting for a tenth of a second at most.
  */
 export async function shrinkQueue(owner: Pool, wastefulBytes = WASTEFUL_BYTES): Promise<void> {
-  if ((await queueBytes(owner)).total <= wastefulBytes) return;
-  const { rowCount: isBusy } = await owner.query(
-    "select 1 from trailbook_audit.unsealed order by organization_id, id offset 5000 limit 1",
-  );
-  if (isBusy) return;
+  if ((await queueBytes(owner)).total <= wastefulBytes || (await hasBacklog(owner))) return;
   // Left to choose, it would pass over the last few dead rows, and they hold the end of the file.
   await owner.query(
     "vacuum (truncate true, index_cleanup on, skip_locked) trailbook_audit.unsealed",
